@@ -1,0 +1,65 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"os"
+	"time"
+
+	"github.com/rs/zerolog"
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"psdbench/internal/version"
+)
+
+var commands []func() *cobra.Command
+
+func register(build func() *cobra.Command) { commands = append(commands, build) }
+
+func newRootCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:   "psdbench",
+		Short: "Measure a DSL transmitter's PSD and judge it against the ITU-T masks",
+		Long: "psdbench measures a transmitter's power spectral density and judges it against the masks of\n" +
+			"ITU-T G.9700 (G.fast), G.9710 (MGfast) and G.992.5 (ADSL2plus).\n\n" +
+			"Exit codes: 0 PASS or done, 1 FAIL, 2 bad input, 3 INCONCLUSIVE, 4 bench error, 130 interrupted.",
+		Example:       "  psdbench run --profile 106a --bench sim --out out",
+		Version:       version.String(),
+		SilenceUsage:  true,
+		SilenceErrors: true,
+	}
+	root.PersistentFlags().BoolP("verbose", "v", false, "log every sweep and retry")
+	root.PersistentFlags().BoolP("quiet", "q", false, "show no progress, and log only warnings")
+	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
+		return fmt.Errorf("%w (see '%s --help')", err, cmd.CommandPath())
+	})
+	for _, build := range commands {
+		root.AddCommand(build())
+	}
+	return root
+}
+
+func flagIsOn(cmd *cobra.Command, name string) bool {
+	on, err := cmd.Flags().GetBool(name)
+	return err == nil && on
+}
+
+// newLogger returns a logger on standard error, at the level that --verbose and --quiet ask for.
+func newLogger(cmd *cobra.Command) zerolog.Logger {
+	level := zerolog.InfoLevel
+	switch {
+	case flagIsOn(cmd, "verbose"):
+		level = zerolog.DebugLevel
+	case flagIsOn(cmd, "quiet"):
+		level = zerolog.WarnLevel
+	}
+	out := cmd.ErrOrStderr()
+	console := zerolog.ConsoleWriter{Out: zerolog.SyncWriter(out), NoColor: !isTerminal(out), TimeFormat: time.TimeOnly}
+	return zerolog.New(console).Level(level).With().Timestamp().Logger()
+}
+
+func isTerminal(w io.Writer) bool {
+	file, ok := w.(*os.File)
+	return ok && term.IsTerminal(int(file.Fd()))
+}
