@@ -1,0 +1,98 @@
+package reports
+
+import (
+	"bytes"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+
+	"psdbench/analysis"
+)
+
+// The errors of reading a folder as the wrong kind.
+var (
+	// ErrCampaign is what ReadResult returns, wrapped, for a campaign's folder.
+	ErrCampaign = errors.New("it holds a campaign, not a single run")
+	// ErrRun is what ReadCampaign returns, wrapped, for a single run's folder.
+	ErrRun = errors.New("it holds a single run, not a campaign")
+)
+
+const maxResultsSize = 256 << 20
+
+// ReadResult reads results.json in a run's folder. The result has no points and no spectra.
+// If the file is missing, as in a run that never finished, the error wraps fs.ErrNotExist.
+func ReadResult(dir string) (*analysis.Result, error) {
+	var file struct {
+		analysis.Result
+		Cases []struct{} `json:"cases"`
+	}
+	path := filepath.Join(dir, resultsFile)
+	if err := readJSON(path, &file); err != nil {
+		return nil, err
+	}
+	if file.Cases != nil {
+		return nil, fmt.Errorf("%s: %w", dir, ErrCampaign)
+	}
+	if err := validate(file.Format, file.Verdict, file.Complete); err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	return &file.Result, nil
+}
+
+// ReadCampaign reads results.json in a campaign's folder.
+// If the file is missing, the error wraps fs.ErrNotExist.
+func ReadCampaign(dir string) (*Campaign, error) {
+	var c Campaign
+	path := filepath.Join(dir, resultsFile)
+	if err := readJSON(path, &c); err != nil {
+		return nil, err
+	}
+	if err := validate(c.Format, c.Verdict, c.Complete); err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	if c.Cases == nil {
+		return nil, fmt.Errorf("%s: %w", dir, ErrRun)
+	}
+	return &c, nil
+}
+
+func validate(format int, verdict analysis.Verdict, complete bool) error {
+	switch {
+	case format == 0:
+		return errors.New("it has no \"format\", so psdbench did not write it")
+	case format != analysis.ResultFormat:
+		return fmt.Errorf("its format is %d, but this psdbench reads format %d", format, analysis.ResultFormat)
+	case verdict == analysis.Pass && !complete:
+		return errors.New("it says PASS of something unfinished, so it has been altered")
+	case verdict != analysis.Pass && verdict != analysis.Fail && verdict != analysis.Inconclusive && verdict != analysis.Error:
+		return fmt.Errorf("%q is not a verdict", verdict)
+	}
+	return nil
+}
+
+func readJSON[T any](path string, into *T) error {
+	file, err := os.Open(path)
+	if err != nil {
+		return err
+	}
+	defer file.Close() //nolint:errcheck // The file is only read.
+	data, err := io.ReadAll(io.LimitReader(file, maxResultsSize))
+	if err != nil {
+		return err
+	}
+	err = json.Unmarshal(data, into)
+	if err == nil {
+		return nil
+	}
+	offset := int64(len(data))
+	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
+		offset = syntax.Offset
+	} else if mistyped, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
+		offset, err = mistyped.Offset, fmt.Errorf("%q cannot be a JSON %s", mistyped.Field, mistyped.Value)
+	}
+	line := 1 + bytes.Count(data[:min(offset, int64(len(data)))], []byte("\n"))
+	return fmt.Errorf("%s:%d: %w", path, line, err)
+}
