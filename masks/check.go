@@ -1,6 +1,14 @@
 package masks
 
-import "psdbench/units"
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"psdbench/units"
+)
 
 // Kind names what a check measures.
 type Kind string
@@ -18,6 +26,20 @@ const (
 	Power     Kind = "power"
 	FDXEqual  Kind = "fdx-equal"
 )
+
+// Kinds lists every kind of check.
+func Kinds() []Kind {
+	return []Kind{LowBand, InBand, HighBand, HighBandW, NotchN, NotchW, LESMN, LESMW, Power, FDXEqual}
+}
+
+// ParseKind reads the name of a kind, in any letter case.
+func ParseKind(name string) (Kind, error) {
+	kind := Kind(fold(name))
+	if !slices.Contains(Kinds(), kind) {
+		return "", fmt.Errorf("%q is not a kind of check: choose from %s", name, list(Kinds()))
+	}
+	return kind, nil
+}
 
 // Subframe names one transmission period of a full-duplex frame. It is empty for any other line.
 type Subframe string
@@ -88,4 +110,102 @@ func (c *Check) Window(f units.Hz) units.Span {
 		f += c.RBW / 2
 	}
 	return units.Span{From: f - c.MBW/2, To: f + c.MBW/2}
+}
+
+// Limit returns the limit at centre frequency f: the highest level of the mask within
+// f ± MBW/2 (G.9700 clause 8). It is NaN for a check that has no mask.
+func (c *Check) Limit(f units.Hz) (level units.DBmPerHz, assumed bool) {
+	return c.Mask.Max(units.Span{From: f - c.MBW/2, To: f + c.MBW/2})
+}
+
+// closed returns the range from ≤ f ≤ to.
+func closed(from, to units.Hz) Range { return Range{Span: units.Span{From: from, To: to}} }
+
+// open returns the range from < f < to.
+func open(from, to units.Hz) Range {
+	return Range{Span: units.Span{From: from, To: to}, OpenFrom: true, OpenTo: true}
+}
+
+// above returns the range from < f ≤ to.
+func above(from, to units.Hz) Range {
+	return Range{Span: units.Span{From: from, To: to}, OpenFrom: true}
+}
+
+// without returns what is left of r outside the holes, which rise and do not overlap.
+// A part with no width is dropped: nothing can be swept there.
+func (r Range) without(holes []units.Span) []Range {
+	var parts []Range
+	for _, hole := range holes {
+		if hole.Width() == 0 || hole.To < r.From || hole.From > r.To {
+			continue
+		}
+		if hole.From > r.From {
+			part := r
+			part.To, part.OpenTo = hole.From, true
+			parts = append(parts, part)
+		}
+		r.From, r.OpenFrom = hole.To, true
+	}
+	if r.Width() > 0 {
+		parts = append(parts, r)
+	}
+	return parts
+}
+
+// row is one line of a standard's table of requirements, before it becomes a Check.
+type row struct {
+	kind    Kind
+	clause  string
+	mbw     units.Hz
+	rbw     units.Hz // zero for the MBW
+	centres Range
+	holes   []units.Span // cut out of centres
+	label   units.Span   // the frequencies in the name; zero for centres
+	mask    Mask
+}
+
+// add appends a check for each row that has any centre frequency.
+func (s *Spec) add(subframe Subframe, rows ...row) {
+	for _, r := range rows {
+		check := Check{
+			Kind: r.kind, Subframe: subframe, Clause: r.clause,
+			MBW: r.mbw, RBW: r.rbw, Ranges: r.centres.without(r.holes), Mask: r.mask,
+		}
+		if len(check.Ranges) == 0 {
+			continue
+		}
+		if r.rbw == 0 {
+			check.RBW = r.mbw
+		}
+		if r.label == (units.Span{}) {
+			r.label = r.centres.Span
+		}
+		check.Name = strings.TrimSpace(fmt.Sprintf("%s %s %s", r.kind, spanLabel(r.label), subframe))
+		for _, centres := range check.Ranges {
+			reach := units.Span{From: centres.From - r.mbw/2, To: centres.To + r.mbw/2}
+			check.Assumed = check.Assumed || r.mask.assumedWithin(reach)
+		}
+		s.Checks = append(s.Checks, check)
+	}
+}
+
+// addPower appends the check of the aggregate power in the profile's band.
+func (s *Spec) addPower(subframe Subframe, clause string, rbw units.Hz, assumed bool) {
+	s.Checks = append(s.Checks, Check{
+		Name: strings.TrimSpace(fmt.Sprintf("%s %s", Power, subframe)),
+		Kind: Power, Subframe: subframe, Clause: clause, RBW: rbw,
+		Ranges: []Range{{Span: s.Profile.Band}}, MaxPower: s.MaxPower, Assumed: assumed,
+	})
+}
+
+// spanLabel prints a span for a check's name, to three decimals: "6.935-7.349 MHz".
+func spanLabel(s units.Span) string {
+	scale, unit := units.MHz, "MHz"
+	if s.To < units.MHz {
+		scale, unit = units.KHz, "kHz"
+	}
+	number := func(f units.Hz) string {
+		return strconv.FormatFloat(math.Round(float64(f/(scale/1000)))/1000, 'f', -1, 64)
+	}
+	return number(s.From) + "-" + number(s.To) + " " + unit
 }

@@ -4,31 +4,6 @@ package masks
 
 import "psdbench/units"
 
-// Direction says which end of the line is under test.
-type Direction string
-
-// The directions of transmission.
-const (
-	Downstream Direction = "downstream"
-	Upstream   Direction = "upstream"
-)
-
-// Tones is a range of tone indices, ends included.
-type Tones struct {
-	Start int `json:"start"`
-	Stop  int `json:"stop"`
-}
-
-// Line is what the transmitter was told to do. Only Profile is required.
-type Line struct {
-	Profile   string
-	Direction Direction
-	Masked    []Tones
-}
-
-// Mask is a PSD limit over frequency.
-type Mask struct{}
-
 // Profile is the fixed data of one profile of a standard.
 type Profile struct {
 	Name string
@@ -41,6 +16,7 @@ type Profile struct {
 	Band        units.Span
 	Termination units.Ohms
 	// Windows are the window lengths β that the profile allows, in samples, rising.
+	// ADSL2plus has none.
 	Windows []int
 }
 
@@ -71,6 +47,7 @@ type Transmission struct {
 	// Duty is the burst's share of the frame, and one for continuous transmission.
 	Duty float64
 	// Mask is C(f), the transmit mask with every reduction, over the whole range of the checks.
+	// In a notch or a stop band it is the narrowband mask; the wideband checks may ask for less.
 	Mask Mask
 }
 
@@ -89,4 +66,6 @@ type Spec struct {
 	// MaxPower is the limit on aggregate power that applies.
 	MaxPower units.DBm
 	Checks   []Check
+	// Warnings name settings that are valid but may not do what their author meant.
+	Warnings []string
 }
