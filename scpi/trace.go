@@ -1,0 +1,152 @@
+package scpi
+
+import (
+	"bytes"
+	"context"
+	"encoding/binary"
+	"fmt"
+	"math"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"psdbench/scpi/internal/link"
+)
+
+// TraceFormat is the encoding of a list of numbers.
+type TraceFormat int
+
+// The formats. FORM:BORD NORM is big-endian, and SWAP is little-endian.
+const (
+	// ASCII is numbers between commas, bare or inside a block, with or without a last comma.
+	ASCII TraceFormat = iota
+	Float32BigEndian
+	Float32LittleEndian
+	Float64BigEndian
+	Float64LittleEndian
+)
+
+// width returns the bytes that a value takes, or zero for ASCII.
+func (f TraceFormat) width() int {
+	switch f {
+	case Float32BigEndian, Float32LittleEndian:
+		return 4
+	case Float64BigEndian, Float64LittleEndian:
+		return 8
+	default:
+		return 0
+	}
+}
+
+// QueryTrace returns a reply that is a list of numbers. It is an error if the list is empty,
+// or if points is not zero and the list has another length. A value that stands for a missing
+// point (±9.9E37, 9.91E37, -999, or an infinity) becomes NaN.
+func (s *Session) QueryTrace(ctx context.Context, msg string, format TraceFormat, points int) ([]float64, error) {
+	if format < ASCII || format > Float64LittleEndian || points < 0 || points > MaxReply {
+		return nil, fmt.Errorf("%s: cannot read %d points in trace format %d", msg, points, format)
+	}
+	var values []float64
+	err := s.call(ctx, msg, 0, func(c *conn) error {
+		reply, err := s.ask(c, msg, expectation{size: points * format.width(), ascii: format == ASCII, into: s.scratch})
+		if err != nil {
+			return err
+		}
+		if reply.Block {
+			s.scratch = reply.Data
+		}
+		values, err = decodeTrace(reply, format, points)
+		return err
+	})
+	return values, err
+}
+
+func decodeTrace(reply Reply, format TraceFormat, points int) ([]float64, error) {
+	data, width, count := reply.Data, format.width(), 0
+	switch {
+	case format == ASCII:
+		if data = bytes.TrimSuffix(bytes.Trim(data, " \t\r\n\x00"), []byte(",")); len(data) > 0 {
+			count = bytes.Count(data, []byte(",")) + 1
+		}
+	case !reply.Block:
+		return nil, link.Protocolf("expected a block, got %s", excerpt(data))
+	case len(data)%width != 0:
+		return nil, link.Protocolf("a block of %d bytes cannot hold %d-bit values", len(data), 8*width)
+	default:
+		count = len(data) / width
+	}
+	switch {
+	case count == 0:
+		return nil, link.Protocolf("the trace is empty")
+	case points > 0 && count != points:
+		return nil, link.Protocolf("the trace has %d values, not the %d expected", count, points)
+	case format == ASCII:
+		return decodeASCII(data, count)
+	}
+	return decodeBinary(data, format, count), nil
+}
+
+func decodeASCII(data []byte, count int) ([]float64, error) {
+	values := make([]float64, 0, min(count, len(data)/2+1))
+	for field := range bytes.SplitSeq(data, []byte(",")) {
+		value, err := strconv.ParseFloat(string(bytes.TrimSpace(field)), 64)
+		if err != nil {
+			return nil, link.Protocolf("value %d of the trace is %s, not a number", len(values)+1, excerpt(field))
+		}
+		values = append(values, measured(value))
+	}
+	return values, nil
+}
+
+// decodeBinary has a loop for each format, so that the byte order is compiled in.
+func decodeBinary(data []byte, format TraceFormat, count int) []float64 {
+	values := make([]float64, count)
+	switch format {
+	case Float32BigEndian:
+		for i := range values {
+			values[i] = measured(float64(math.Float32frombits(binary.BigEndian.Uint32(data[4*i : 4*i+4]))))
+		}
+	case Float32LittleEndian:
+		for i := range values {
+			values[i] = measured(float64(math.Float32frombits(binary.LittleEndian.Uint32(data[4*i : 4*i+4]))))
+		}
+	case Float64BigEndian:
+		for i := range values {
+			values[i] = measured(math.Float64frombits(binary.BigEndian.Uint64(data[8*i : 8*i+8])))
+		}
+	default:
+		for i := range values {
+			values[i] = measured(math.Float64frombits(binary.LittleEndian.Uint64(data[8*i : 8*i+8])))
+		}
+	}
+	return values
+}
+
+// infinite lies just under 9.9E37, which SCPI-99 (volume 1, 7.2.1) uses for infinity, so that
+// it also catches that value rounded to 32 bits, and 9.91E37, which is not-a-number.
+const infinite = 9.89e37
+
+// measured returns v, or NaN if v stands for a missing point.
+func measured(v float64) float64 {
+	if v > -999 && v < infinite || v < -999 && v > -infinite {
+		return v
+	}
+	return math.NaN()
+}
+
+var decimalCommaPattern = regexp.MustCompile(`^[+-]?\d+,\d+([eE][+-]?\d+)?$`)
+
+// ParseFloat reads one number of a reply by the rules of QueryFloat. Its errors wrap ErrProtocol.
+func ParseFloat(text string) (float64, error) {
+	text = strings.TrimSpace(text)
+	value, err := strconv.ParseFloat(text, 64)
+	switch {
+	case err == nil && math.Abs(value) < infinite:
+		return value, nil
+	case err == nil:
+		return 0, link.Protocolf("%s means that the instrument has no value", excerpt(text))
+	case decimalCommaPattern.MatchString(text):
+		return 0, link.Protocolf("%s has a decimal comma, or is two numbers: set the instrument to use a decimal point", excerpt(text))
+	default:
+		return 0, link.Protocolf("expected a number, got %s", excerpt(text))
+	}
+}
