@@ -46,6 +46,8 @@ func (b Band) notch() (Tones, error) {
 		return Tones{}, fmt.Errorf("%v is not within 0 Hz to %v", b.Span, highestFrequency)
 	case b.Span.To < b.Span.From:
 		return Tones{}, fmt.Errorf("it ends at %v, below its start at %v", b.Span.To, b.Span.From)
+	case b.Span.To < fastSpacing:
+		return Tones{}, fmt.Errorf("it ends at %v, below the first tone: is a unit missing?", b.Span.To)
 	}
 	return protecting(b.Span), nil
 }

@@ -1,0 +1,97 @@
+// Package linefile reads what a transmitter was told to do, from our own YAML or from
+// Broadband Forum TR-355 documents, and writes it as YAML.
+package linefile
+
+import (
+	"errors"
+	"fmt"
+
+	"psdbench/internal/textfile"
+	"psdbench/internal/yamlfile"
+	"psdbench/masks"
+)
+
+// File is a line that was read and found valid.
+type File struct {
+	// Path and Source are the file as it was read. Both are empty for a profile alone.
+	Path   string
+	Source []byte
+	// Others are the further TR-355 documents that were read with it. Source alone may
+	// not give the line again, without them and the Choice; YAML(Spec.Line) always does.
+	Others   []Input
+	Spec     *masks.Spec
+	Warnings []string
+}
+
+// Input is one file as it was read.
+type Input struct {
+	Path string
+	Data []byte
+}
+
+// Choice holds --line-name, --profile and --direction. They choose among what a
+// TR-355 document holds, and the last two override a YAML file.
+type Choice struct {
+	Name, Profile string
+	Direction     masks.Direction
+}
+
+// Load reads a line file. An empty path stands for a file with only the chosen profile.
+func Load(path string, choice Choice) (*File, error) {
+	if path == "" {
+		return LoadAll(nil, choice)
+	}
+	return LoadAll([]string{path}, choice)
+}
+
+// LoadAll is Load for any number of paths. Several must all be TR-355, and are read as one configuration.
+func LoadAll(paths []string, choice Choice) (*File, error) {
+	if len(paths) == 0 {
+		return profileAlone(choice)
+	}
+	inputs := make([]Input, len(paths))
+	for i, path := range paths {
+		data, err := textfile.ReadRaw(path, yamlfile.MaxBytes)
+		if err != nil {
+			return nil, err
+		}
+		inputs[i] = Input{path, data}
+	}
+	return parse(inputs, choice)
+}
+
+// Parse is Load for a file that is in memory. name is used in messages.
+func Parse(name string, data []byte, choice Choice) (*File, error) {
+	return parse([]Input{{name, data}}, choice)
+}
+
+func parse(inputs []Input, choice Choice) (*File, error) {
+	file := &File{Path: inputs[0].Path, Source: inputs[0].Data}
+	var err error
+	if file.Spec, err = parseYAML(inputs[0], choice); err != nil {
+		return nil, err
+	}
+	for _, warning := range file.Spec.Warnings {
+		file.Warnings = append(file.Warnings, file.Path+": "+warning)
+	}
+	return file, nil
+}
+
+func profileAlone(choice Choice) (*File, error) {
+	if choice.Profile == "" {
+		return nil, errors.New("say what the transmitter was told to do, with --line FILE or --profile NAME (such as 106a)")
+	}
+	if choice.Name != "" {
+		return nil, errors.New("--line-name chooses within a TR-355 document, so it needs --line")
+	}
+	spec, err := masks.Build(masks.Line{Profile: choice.Profile, Direction: choice.Direction})
+	if err != nil {
+		return nil, fmt.Errorf("--%w", err)
+	}
+	return &File{Spec: spec}, nil
+}
+
+// blames reports whether Build's error is about a value that came from a flag, not from the file.
+func (c Choice) blames(err *masks.LineError) bool {
+	return err.Key == "profile" && c.Profile != "" || err.Key == "direction" && c.Direction != ""
+}
