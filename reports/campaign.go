@@ -114,6 +114,7 @@ func WriteCampaign(dir string, campaign *Campaign) error {
 	}
 	return writeAll(dir, !c.Simulated,
 		output{resultsFile, func(w io.Writer) error { return writeJSON(w, &c) }},
+		output{pageFile, func(w io.Writer) error { return writeCampaignPage(w, &c) }},
 		output{summaryFile, func(w io.Writer) error { return writeCampaignSummary(w, &c) }},
 		output{junitFile, func(w io.Writer) error { return writeJUnit(w, c.Name, campaignSuites(&c)...) }},
 	)

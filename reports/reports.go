@@ -36,6 +36,7 @@ func Write(dir string, r *analysis.Result) error {
 	return writeAll(dir, durable,
 		output{resultsFile, func(w io.Writer) error { return writeJSON(w, rounded(r)) }},
 		output{pointsFile, func(w io.Writer) error { return writePoints(w, r) }},
+		output{pageFile, func(w io.Writer) error { return writePage(w, r) }},
 		output{summaryFile, func(w io.Writer) error { return writeSummary(w, r) }},
 		output{junitFile, func(w io.Writer) error { return writeJUnit(w, "psdbench", runSuite(r)) }},
 	)

@@ -1,6 +1,7 @@
 package reports
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"strings"
@@ -72,4 +73,37 @@ func tableNotes(r *analysis.Result) []string {
 		notes = append(notes, reason)
 	}
 	return notes
+}
+
+// CampaignTable writes a row for each case for a terminal, then why any did not pass, then the verdict on the last line.
+func CampaignTable(w io.Writer, campaign *Campaign) error {
+	var out, notes strings.Builder
+	columns := tabwriter.NewWriter(&out, 0, 0, 2, ' ', 0)
+	fmt.Fprintln(columns, "CASE\tMARGIN dB\tIN\tVERDICT")
+	assumed := false
+	for i := range campaign.Cases {
+		c := &campaign.Cases[i]
+		mark := " "
+		if c.assumed() {
+			mark, assumed = "*", true
+		}
+		name := display.Text(c.Name)
+		fmt.Fprintf(columns, "%s\t%8s%s\t%s\t%s\n", name, display.Margin(c.WorstMargin), mark, display.Text(cmp.Or(c.WorstCheck, display.Missing)), c.Verdict)
+		for _, reason := range c.reasons() {
+			fmt.Fprintf(&notes, "%s: %s\n", name, display.Text(reason))
+		}
+	}
+	_ = columns.Flush() // A strings.Builder cannot fail.
+	if assumed {
+		fmt.Fprintln(&out, "* some of the case's limits rest on assumed values")
+	}
+	for _, warning := range campaign.Warnings {
+		fmt.Fprintln(&notes, "Warning:", display.Text(warning))
+	}
+	if reason := runReason(campaign.Reason, campaign.Complete); reason != "" {
+		fmt.Fprintln(&notes, display.Text(reason))
+	}
+	_, err := fmt.Fprintf(w, "%s\n%s\n", display.Join("\n", out.String(), notes.String(), campaign.tally().describe("case")),
+		stamped(string(campaign.Verdict), campaign.Simulated))
+	return err
 }

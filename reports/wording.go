@@ -1,6 +1,7 @@
 package reports
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"strings"
@@ -126,4 +127,34 @@ func findings(r *analysis.Result) []sharedFinding {
 		}
 	}
 	return all
+}
+
+func (c *Campaign) tally() tally {
+	t := tally{}
+	for i := range c.Cases {
+		t[c.Cases[i].Verdict]++
+	}
+	return t
+}
+
+// reasons says why a case did not pass, in a few lines, failures first.
+func (c *Case) reasons() []string {
+	const most = 3
+	var lines []string
+	if reason := runReason(c.Reason, c.Complete); reason != "" {
+		lines = append(lines, reason)
+	}
+	checks := slices.DeleteFunc(slices.Clone(c.Checks), func(check CaseCheck) bool { return check.Verdict == analysis.Pass })
+	slices.SortStableFunc(checks, func(a, b CaseCheck) int { return gravity(b.Verdict) - gravity(a.Verdict) })
+	if !c.Complete {
+		// That the rest were not measured goes without saying.
+		checks = slices.DeleteFunc(checks, func(check CaseCheck) bool { return check.Verdict != analysis.Fail })
+	}
+	for _, check := range checks[:min(len(checks), most)] {
+		lines = append(lines, check.Name+": "+cmp.Or(check.Reason, string(check.Verdict)))
+	}
+	if len(checks) > most {
+		lines = append(lines, "and "+display.Count(len(checks)-most, "more check"))
+	}
+	return lines
 }

@@ -1,0 +1,298 @@
+package webplot
+
+import (
+	"math"
+	"slices"
+	"sort"
+
+	"psdbench/analysis"
+	"psdbench/internal/display"
+	"psdbench/masks"
+	"psdbench/units"
+)
+
+// Subframes lists a result's sub-frames. A line that is not full duplex has one, with no name.
+func Subframes(r *analysis.Result) []masks.Subframe {
+	var all []masks.Subframe
+	for i := range r.Checks {
+		if c := &r.Checks[i]; hasMask(c.Kind) && !slices.Contains(all, c.Subframe) {
+			all = append(all, c.Subframe)
+		}
+	}
+	switch {
+	case len(all) > 0:
+		return all
+	case r.Spec == nil:
+		return []masks.Subframe{""}
+	}
+	for _, t := range r.Spec.Transmissions {
+		all = append(all, t.Subframe)
+	}
+	return all
+}
+
+// FromResult returns the plot of one sub-frame of a result, thinned to about maxPoints, which take
+// up to 9 bytes each in JSON. Thinning keeps the least margin of every stretch that it shortens.
+// If the result has no Spec, the limits are drawn from its points.
+func FromResult(r *analysis.Result, subframe masks.Subframe, maxPoints int) *Data {
+	d := &Data{Title: display.Join(" ", r.Standard, r.Profile, string(r.Direction), string(subframe))}
+	ranges := map[string][]masks.Range{}
+	if r.Spec != nil {
+		d = FromSpec(r.Spec, subframe)
+		for i := range r.Spec.Checks {
+			ranges[r.Spec.Checks[i].Name] = r.Spec.Checks[i].Ranges
+		}
+	}
+	d.Simulated = r.Simulated
+	for _, s := range r.Spectra {
+		if s.Subframe == subframe {
+			d.Spectrum = Peaks(s.Freq, s.PSD, maxPoints/3)
+		}
+	}
+
+	var checks []*analysis.CheckResult
+	var sizes []int
+	for i := range r.Checks {
+		if c := &r.Checks[i]; len(c.Points) > 0 && (c.Subframe == subframe || c.Kind == masks.FDXEqual) {
+			checks, sizes = append(checks, c), append(sizes, len(c.Points))
+		}
+	}
+	share := fairShare(sizes, maxPoints-len(d.Spectrum.Freq))
+	for _, c := range checks {
+		d.Checks = append(d.Checks, judged(c, ranges[c.Name], share))
+	}
+	if r.Spec == nil {
+		d.frameFromPoints()
+	}
+	return d
+}
+
+// FromTrace returns the plot of one trace, with each reading set against the limit at its frequency.
+// It is a preview: nothing is summed over the MBW, and nothing counts as failed.
+func FromTrace(spec *masks.Spec, subframe masks.Subframe, freq []units.Hz, psd []units.DBmPerHz, maxPoints int) *Data {
+	r := &analysis.Result{Spec: spec, Spectra: []analysis.Spectrum{{Subframe: subframe, Freq: freq, PSD: psd}}}
+	for i := range spec.Checks {
+		c := &spec.Checks[i]
+		if c.Subframe != subframe || !hasMask(c.Kind) || isAverage(c.Kind) {
+			continue
+		}
+		// With no MBW, only the check's ranges and missing readings break the line.
+		preview := analysis.CheckResult{Name: c.Name, Kind: c.Kind, Subframe: subframe}
+		first, _ := slices.BinarySearch(freq, c.Span().From)
+		for j := first; j < len(freq) && freq[j] <= c.Span().To; j++ {
+			if c.Contains(freq[j]) {
+				limit, assumed := c.Limit(freq[j])
+				preview.Points = append(preview.Points, analysis.Point{Freq: freq[j], PSD: psd[j], Limit: limit, Assumed: assumed})
+			}
+		}
+		r.Checks = append(r.Checks, preview)
+	}
+	return FromResult(r, subframe, maxPoints)
+}
+
+func isAverage(kind masks.Kind) bool {
+	return kind == masks.NotchW || kind == masks.LESMW || kind == masks.HighBandW
+}
+
+// fairShare returns the greatest cap on each of the sizes that keeps their sum within total.
+func fairShare(sizes []int, total int) int {
+	slices.Sort(sizes)
+	for i, size := range sizes {
+		if share := total / (len(sizes) - i); size > share {
+			return max(share, 2)
+		}
+		total -= size
+	}
+	return math.MaxInt32
+}
+
+// stride returns how many of n points go into each of at most share.
+func stride(n, share int) int { return max((n+share-1)/max(share, 1), 1) }
+
+func judged(c *analysis.CheckResult, ranges []masks.Range, share int) Judged {
+	room := min(len(c.Points), share) + 8
+	j := Judged{
+		Name: c.Name, Kind: c.Kind, Average: isAverage(c.Kind), MarginOnly: !hasMask(c.Kind),
+		Freq: make(Freqs, 0, room), Limit: make(Levels, 0, room), Margin: make(Levels, 0, room), Flags: make([]Flag, 0, room),
+	}
+	runs := unbroken(c, ranges)
+	if len(runs) > max(share/4, 1) {
+		runs = [][]analysis.Point{c.Points} // The gaps are too many to keep, and too small to see.
+	}
+	for i, run := range runs {
+		if i > 0 {
+			j.add(analysis.Point{Freq: run[0].Freq, Limit: run[0].Limit, PSD: units.DBmPerHz(math.NaN())})
+		}
+		j.addThinned(run, stride(len(c.Points), share))
+	}
+	j.Worst = worstMark(c, &j)
+	return j
+}
+
+// unbroken splits a check's points where one is missing, and where the check has a hole.
+func unbroken(c *analysis.CheckResult, ranges []masks.Range) [][]analysis.Point {
+	var runs [][]analysis.Point
+	start := 0
+	for i := range c.Points {
+		p := &c.Points[i]
+		missing := !display.Finite(p.Margin())
+		apart := i > 0 && c.MBW > 0 && p.Freq-c.Points[i-1].Freq > 1.1*c.MBW
+		for len(ranges) > 1 && p.Freq >= ranges[1].From {
+			ranges, apart = ranges[1:], true
+		}
+		if !missing && !apart {
+			continue
+		}
+		if i > start {
+			runs = append(runs, c.Points[start:i])
+		}
+		if start = i; missing {
+			start++
+		}
+	}
+	if start < len(c.Points) {
+		runs = append(runs, c.Points[start:])
+	}
+	return runs
+}
+
+// addThinned adds both ends of a run, and of each stride of points the worst and the worst that failed.
+func (j *Judged) addThinned(run []analysis.Point, stride int) {
+	last := -1
+	keep := func(i int) {
+		if i > last {
+			j.add(run[i])
+			last = i
+		}
+	}
+	keep(0)
+	for from := 0; from < len(run); from += stride {
+		worst, failed := from, -1
+		for i := from; i < min(from+stride, len(run)); i++ {
+			if run[i].Margin() < run[worst].Margin() || !display.Finite(run[worst].Margin()) {
+				worst = i
+			}
+			if run[i].Failed && (failed < 0 || run[i].Margin() < run[failed].Margin()) {
+				failed = i
+			}
+		}
+		keep(min(worst, failed))
+		keep(worst)
+		keep(failed)
+	}
+	keep(len(run) - 1)
+}
+
+func (j *Judged) add(p analysis.Point) {
+	var flags Flag
+	if p.Assumed {
+		flags |= Assumed
+	}
+	if p.Failed {
+		flags |= Failed
+	}
+	j.Freq, j.Limit = append(j.Freq, float64(p.Freq)), append(j.Limit, float64(p.Limit))
+	j.Margin, j.Flags = append(j.Margin, float64(p.Margin())), append(j.Flags, flags)
+}
+
+// worstMark returns the worst point as the result states it, so that plots and tables agree, or else the worst one kept.
+func worstMark(c *analysis.CheckResult, j *Judged) *Mark {
+	if c.WorstAt != nil && c.WorstMargin != nil && display.Finite(*c.WorstMargin) {
+		i := sort.Search(len(c.Points)-1, func(i int) bool { return c.Points[i].Freq >= *c.WorstAt })
+		if display.Finite(c.Points[i].Limit) {
+			return &Mark{Freq: *c.WorstAt, Limit: c.Points[i].Limit, Margin: *c.WorstMargin}
+		}
+	}
+	var worst *Mark
+	for i, margin := range j.Margin {
+		if display.Finite(margin) && (worst == nil || units.DB(margin) < worst.Margin) {
+			worst = &Mark{Freq: units.Hz(j.Freq[i]), Limit: units.DBmPerHz(j.Limit[i]), Margin: units.DB(margin)}
+		}
+	}
+	return worst
+}
+
+// Peaks thins a trace to at most maxPoints, keeping the highest reading of each stretch.
+func Peaks(freq []units.Hz, psd []units.DBmPerHz, maxPoints int) Curve {
+	each := stride(len(freq), maxPoints)
+	if each > 1 && slices.ContainsFunc(psd, func(level units.DBmPerHz) bool { return !display.Finite(level) }) {
+		each = stride(len(freq), maxPoints*3/4)
+	}
+	c := Curve{Freq: make(Freqs, 0, len(freq)/each+1), Level: make(Levels, 0, len(freq)/each+1)}
+	breaks := 0
+	for from := 0; from < len(freq); {
+		peak, end := from, from+1
+		// A break ends a stretch, until breaks have used up the quarter of the room that was set aside for them.
+		for ; end < min(from+each, len(freq)); end++ {
+			if display.Finite(psd[end]) != display.Finite(psd[from]) && breaks < maxPoints/4 {
+				breaks++
+				break
+			}
+			if psd[end] > psd[peak] || !display.Finite(psd[peak]) {
+				peak = end
+			}
+		}
+		c.Freq, c.Level = append(c.Freq, float64(freq[peak])), append(c.Level, float64(psd[peak]))
+		from = end
+	}
+	return c
+}
+
+// frameFromPoints stands in for FromSpec where only the judged points are known.
+func (d *Data) frameFromPoints() {
+	for i := range d.Checks {
+		j := &d.Checks[i]
+		if len(j.Freq) == 0 || j.MarginOnly {
+			continue
+		}
+		span := units.Span{From: units.Hz(j.Freq[0]), To: units.Hz(j.Freq[len(j.Freq)-1])}
+		if len(d.Regions) == 0 {
+			d.Span = span
+		}
+		d.From, d.To = min(d.From, span.From), max(d.To, span.To)
+		d.Regions = append(d.Regions, Region{Name: j.Name, Span: around(span, 0.1)})
+		d.Limits = append(d.Limits, j.limitWhere(0))
+		d.AssumedLimits = append(d.AssumedLimits, j.limitWhere(Assumed))
+		d.Log = d.Log || j.Kind == masks.HighBandW
+	}
+	if d.Log {
+		d.From = max(d.From, units.KHz)
+	}
+	d.To = max(d.To, d.From+units.KHz)
+}
+
+// limitWhere returns the limit at the points whose Assumed flag is as given, less those that lie on a straight line.
+func (j *Judged) limitWhere(assumed Flag) Curve {
+	var c Curve
+	wanted := func(i int) bool {
+		return i >= 0 && i < len(j.Freq) && j.Flags[i]&Assumed == assumed && display.Finite(j.Margin[i])
+	}
+	for i, f := range j.Freq {
+		n := len(c.Freq)
+		switch {
+		case !wanted(i):
+			if wanted(i - 1) {
+				c.add(units.Hz(f), units.DBmPerHz(math.NaN()))
+			}
+		case !wanted(i-1) || !wanted(i+1) || math.Abs(j.Limit[i+1]-c.Level[n-1]) > 0.02:
+			c.add(units.Hz(f), units.DBmPerHz(j.Limit[i]))
+		}
+	}
+	return c
+}
+
+// Overlay adds the readings of another plot as traces of one name.
+func (d *Data) Overlay(name string, other *Data) {
+	for i := range other.Checks {
+		j := &other.Checks[i]
+		t := Trace{Name: name, Check: j.Name, Curve: Curve{Freq: j.Freq}, Margin: j.Margin}
+		if !j.MarginOnly {
+			t.Level = j.levels()
+		}
+		d.Traces = append(d.Traces, t)
+	}
+	d.Simulated = d.Simulated || other.Simulated
+	if len(other.Checks) > 0 {
+		d.From, d.To = min(d.From, other.From), max(d.To, other.To)
+	}
+}
