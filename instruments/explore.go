@@ -1,0 +1,106 @@
+package instruments
+
+import (
+	"context"
+	"strconv"
+)
+
+// explore strikes from the map what this instrument's options and firmware lack.
+func (a *analyzer) explore(ctx context.Context) error {
+	m := a.commands
+	// The preamplifier is about to be tried, so the signal is kept from it.
+	if _, err := a.try(ctx, m.Attenuation.with(number(float64(m.Limits.MaxAttenuation)))); err != nil {
+		return err
+	}
+	for _, probe := range []struct {
+		command *Command
+		value   string
+		// sure says that an analyzer which takes the command also answers its query.
+		sure bool
+	}{
+		{&m.Preamp, "ON", true},
+		{&m.Gate, "OFF", true},
+		{&m.TriggerSource, m.Sources.FreeRun, m.GateNeedsTrigger},
+		{&m.Centre, "10000000", false},
+		{&m.Span, "1000000", false},
+		{&m.BurstLevel, "-20", false},
+	} {
+		if !probe.command.present() {
+			continue
+		}
+		found, err := a.has(ctx, *probe.command, probe.value, probe.sure)
+		if err != nil {
+			return err
+		}
+		if !found {
+			*probe.command = Command{}
+		}
+	}
+	if !m.Centre.present() {
+		m.Span = Command{}
+	}
+	if m.GateNeedsTrigger && !m.TriggerSource.present() {
+		m.Gate = Command{}
+	}
+	if m.Preamp.present() {
+		if err := a.insist(ctx, m.Preamp.with("OFF")); err != nil {
+			return err
+		}
+	}
+	return a.exploreQueries(ctx)
+}
+
+// has reports whether the analyzer takes a value and reads it back.
+func (a *analyzer) has(ctx context.Context, c Command, value string, sure bool) (bool, error) {
+	accepted, err := a.try(ctx, c.with(value))
+	if err != nil || !accepted {
+		return false, err
+	}
+	var reply string
+	if sure && a.errorQueue {
+		reply, err = a.Query(ctx, c.Query)
+	} else {
+		reply, _, err = a.ask(ctx, c.Query)
+	}
+	return sameValue(reply, value), err
+}
+
+func (a *analyzer) exploreQueries(ctx context.Context) error {
+	m := a.commands
+	if m.MaxPointsQuery != "" && a.unanswered < maxUnanswered && !a.rejectedAnOption() {
+		reply, _, err := a.ask(ctx, m.MaxPointsQuery)
+		if err != nil {
+			return err
+		}
+		// Firmware that overlooks the MAX gives the present number, so the answer may only raise the limit.
+		if most, err := strconv.ParseFloat(reply, 64); err == nil && most > float64(m.Limits.MaxPoints) && most <= mostPoints {
+			m.Limits.MaxPoints = int(most)
+		}
+	}
+	if m.Overload != "" {
+		reply, _, err := a.ask(ctx, m.Overload)
+		if err != nil {
+			return err
+		}
+		if _, err := strconv.ParseFloat(reply, 64); err != nil {
+			a.log.Warn().Msg("the analyzer does not give its overload flag")
+			m.Overload = ""
+		}
+	}
+	_, err := a.queued(ctx)
+	return err
+}
+
+// mostPoints is more than any swept analyzer has.
+const mostPoints = 1_000_001
+
+// rejectedAnOption reports whether the firmware is old enough to lack one of the set-up's
+// commands. It is then spared the queries that only newer firmware answers.
+func (a *analyzer) rejectedAnOption() bool {
+	for _, rule := range a.commands.Setup {
+		if a.unknown[rule.Set] {
+			return true
+		}
+	}
+	return false
+}
