@@ -160,7 +160,10 @@ func (d designer) leakPlace(at units.Hz) (units.Span, error) {
 
 // notchPlace is the notch that holds at, or else the first one that lies wholly in the passband.
 func (d designer) notchPlace(at units.Hz) (units.Span, error) {
-	notches := d.spec.Notches
+	notches := slices.DeleteFunc(slices.Clone(d.spec.Notches), func(n units.Span) bool { return n.Width() == 0 })
+	if len(notches) == 0 {
+		return units.Span{}, errors.New("a notch of one tone has no check")
+	}
 	i := slices.IndexFunc(notches, func(n units.Span) bool { return n.Contains(at) || at == 0 && n.From >= d.spec.Passband.From })
 	switch {
 	case i >= 0:

@@ -75,7 +75,7 @@ func NewScene(config Config) (*Scene, error) {
 			return nil, err
 		}
 	}
-	if !config.FarEndSilent && frame.Period > 0 {
+	if !config.FarEndSilent {
 		if err := s.addFarEnd(); err != nil {
 			return nil, err
 		}
@@ -95,7 +95,11 @@ func (s *Scene) periodOf(spec *masks.Spec, sent masks.Transmission) *period {
 
 // addFarEnd puts a good transmitter of the other direction at the end of the cable.
 func (s *Scene) addFarEnd() error {
-	spec, err := masks.Build(s.spec.Line.FarEnd())
+	line, modelled := s.spec.Line.FarEnd()
+	if !modelled {
+		return nil
+	}
+	spec, err := masks.Build(line)
 	if err != nil {
 		return fmt.Errorf("the far end's line: %w", err)
 	}
