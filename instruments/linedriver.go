@@ -31,8 +31,11 @@ type LineSimulatorConfig struct {
 
 // namedMap returns the map that the configuration names, or nil if *IDN? is to decide.
 func (c LineSimulatorConfig) namedMap() (*LineSimulatorMap, error) {
-	if c.Map != nil || c.Driver == "" {
-		return c.Map, nil
+	if c.Map != nil {
+		return c.Map, c.Map.Validate()
+	}
+	if c.Driver == "" {
+		return nil, nil
 	}
 	return lineFamilyNamed(c.Driver)
 }
@@ -40,7 +43,7 @@ func (c LineSimulatorConfig) namedMap() (*LineSimulatorMap, error) {
 // CheckLoop refuses, without connecting, a loop that the configured driver is known not to set.
 func (c LineSimulatorConfig) CheckLoop(want Loop) error {
 	m, err := c.namedMap()
-	if m == nil {
+	if m == nil || err != nil {
 		return err
 	}
 	_, err = m.cableFor(want)
@@ -67,11 +70,7 @@ func OpenLineSimulator(ctx context.Context, config LineSimulatorConfig) (LineSim
 	if err != nil {
 		return nil, fmt.Errorf("line simulator: %w", err)
 	}
-	channel := max(config.Channel, 1)
-	s := &lineSimulator{
-		link: link, address: config.Address, commands: m,
-		channel: strings.NewReplacer("{channel}", strconv.Itoa(channel), "{channel:02}", fmt.Sprintf("%02d", channel)),
-	}
+	s := &lineSimulator{link: link, address: config.Address, commands: m, channel: channelReplacer(max(config.Channel, 1))}
 	if err := s.persist(ctx, func(context.Context) error { return nil }, s.setUp); err != nil {
 		return nil, errors.Join(s.named(err), link.Close())
 	}

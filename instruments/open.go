@@ -40,10 +40,14 @@ type analyzer struct {
 
 // OpenAnalyzer connects to an analyzer, presets it and finds out what it can do.
 func OpenAnalyzer(ctx context.Context, config AnalyzerConfig) (Analyzer, error) {
-	if config.Map == nil && config.Driver != "" {
-		if _, err := familyNamed(config.Driver); err != nil {
-			return nil, err
-		}
+	var err error
+	if config.Map != nil {
+		err = config.Map.Validate()
+	} else if config.Driver != "" {
+		_, err = familyNamed(config.Driver)
+	}
+	if err != nil {
+		return nil, err
 	}
 	link, err := dial(ctx, config.Address, config.SCPI, config.Log)
 	if err != nil {
