@@ -68,7 +68,12 @@ func (p Part) load(termination units.Ohms) (analysis.Path, error) {
 		path = append(path, analysis.Correction{Name: fmt.Sprintf("fixed loss of %g dB", *p.Loss), Loss: *p.Loss})
 	}
 	if p.File != "" {
-		return nil, fmt.Errorf("%s: correction files cannot be read yet", p.File)
+		table, err := readFile(p.File)
+		if err != nil {
+			return nil, err
+		}
+		table.Extend = p.Extend
+		path = append(path, table)
 	}
 	if p.Match != "" {
 		match, err := matchCorrection(p.Match, termination, p.Input)

@@ -2,6 +2,7 @@ package textfile
 
 import (
 	"bytes"
+	"strings"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding"
@@ -63,10 +64,24 @@ func Decode(name string, raw []byte) ([]byte, error) {
 	if bytes.IndexByte(text, '\n') < 0 && bytes.IndexByte(text, '\r') >= 0 {
 		text = bytes.ReplaceAll(text, []byte{'\r'}, []byte{'\n'})
 	}
-	if at := bytes.IndexByte(text, 0); at >= 0 {
-		return nil, Errorf(name, LineAt(text, at), "this is not a text file, or it is damaged: it holds a NUL byte")
+	if bytes.IndexByte(text, 0) >= 0 {
+		return dropTerminators(name, text)
 	}
 	return text, nil
+}
+
+// dropTerminators removes the single NUL with which some firmware ends each cell.
+// Any other NUL is an error.
+func dropTerminators(name string, text []byte) ([]byte, error) {
+	clean := make([]byte, 0, len(text))
+	for at, c := range text {
+		if c != 0 {
+			clean = append(clean, c)
+		} else if at+1 < len(text) && strings.IndexByte(",\r\n", text[at+1]) < 0 {
+			return nil, Errorf(name, LineAt(text, at), "this is not a text file, or it is damaged: it holds a NUL byte")
+		}
+	}
+	return clean, nil
 }
 
 func toUTF8(name string, raw []byte) ([]byte, error) {

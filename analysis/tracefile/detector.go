@@ -1,0 +1,44 @@
+package tracefile
+
+import (
+	"strings"
+
+	"psdbench/analysis"
+)
+
+var detectors = []analysis.Detector{analysis.RMS, analysis.Peak, analysis.Sample, analysis.LogAverage, analysis.Minimum}
+
+func mentions(text string, words ...string) bool {
+	text = strings.ToLower(text)
+	for _, word := range words {
+		if strings.Contains(text, word) {
+			return true
+		}
+	}
+	return false
+}
+
+// Bias sorts the trace's detector, mode and averaging by the error that they make on a
+// noise-like signal. Where they disagree, one that reads low decides, since that is the
+// one that could pass a bad transmitter. Every maker presets averaging to dB or volts,
+// so an average counts as one of power only if the file says so.
+func (t *Trace) Bias() analysis.Detector {
+	ofPower := mentions(t.Averaging, "rms", "pow", "pwr") && !mentions(t.Averaging, "log") ||
+		mentions(t.Mode, "rms", "pow", "pwr") && !mentions(t.Mode, "log")
+	averaged := mentions(t.Mode, "av") && !mentions(t.Mode, "save")
+	switch d := t.Detector; {
+	case mentions(d, "neg", "min", "-p") && !mentions(d, "quasi", "auto", "max"), mentions(t.Mode, "minh", "min h", "min_h", "min-h"):
+		return analysis.Minimum
+	case mentions(d, "av", "log", "video") && !mentions(d, "rms", "rav") && !ofPower:
+		return analysis.LogAverage
+	case mentions(d, "peak", "pk", "pos", "max", "norm", "qp", "rosenfell"), mentions(t.Mode, "max"):
+		return analysis.Peak
+	case mentions(d, "rms", "av"), averaged && ofPower && d != "":
+		return analysis.RMS
+	case mentions(d, "samp") && averaged:
+		return analysis.LogAverage
+	case mentions(d, "samp"):
+		return analysis.Sample
+	}
+	return analysis.UnknownDetector
+}

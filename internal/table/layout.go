@@ -1,0 +1,200 @@
+package table
+
+import (
+	"cmp"
+	"regexp"
+	"slices"
+	"strings"
+
+	"psdbench/units"
+)
+
+// Layout is what comes before the numbers of a table that follows no maker's format.
+type Layout struct {
+	// Preamble holds every row before the numbers, headings included.
+	Preamble []Row
+	// Names are the headings, each joined to its unit if that has a row of its own. They are nil if there are none.
+	Names []string
+	// NamesLine is the line of the headings, or of the first row if there are none.
+	NamesLine int
+	// Freq is the column of frequencies.
+	Freq  int
+	First Row
+}
+
+var (
+	frequencyName = regexp.MustCompile(`(?i)^(f|x|stimulus)($|[^a-z0-9])|fr[eé]q|frek|frec|^[(\[]?(in )?[kmg]?hz[)\]]?$|^f[kmg]?hz$`)
+	frequencyUnit = regexp.MustCompile(`(?i)([kmg]?)hz|(kilo|mega|giga)?hertz`)
+	timeName      = regexp.MustCompile(`(?i)^(t|time|zeit|seconds?)($|[^a-z])|(^|[(\[_/ ])(s|ms|us|µs|ns|sec)[)\]]?$`)
+	unitOnly      = regexp.MustCompile(`(?i)^[(\[]?([kmg]?hz|db\S*|[muµn]?[vws](/\S+)?|deg|°|-)?[)\]]?$`)
+)
+
+// Layout moves on to the first row of numbers, and returns what it passed.
+func (s *Scanner) Layout() (Layout, error) {
+	head := s.Head()
+	l, first := s.findNamed(head)
+	if first < 0 {
+		l, first = s.findUnnamed(head)
+	}
+	if first < 0 {
+		for range MaxHead {
+			s.Next()
+		}
+		if len(head) == 0 {
+			return l, cmp.Or(s.err, s.Errorf(0, "the file is empty"))
+		}
+		return l, cmp.Or(s.err, s.Errorf(0, "no rows with a frequency and a value were found in the first %d lines", MaxHead))
+	}
+	l.Preamble, l.First = head[:first], head[first]
+	l.NamesLine = cmp.Or(l.NamesLine, l.First.Line)
+	for range first {
+		s.Next()
+	}
+	if name := l.Name(l.Freq); timeName.MatchString(name) {
+		return l, s.Errorf(l.NamesLine, "the column %.40q holds times, not frequencies: this is a zero-span trace or a waveform, not a spectrum", name)
+	}
+	return l, nil
+}
+
+// findNamed looks for headings that name a frequency, with a number under that one.
+func (s *Scanner) findNamed(head []Row) (Layout, int) {
+	for i, row := range head {
+		if startsTable(row) && i+2 < len(head) && startsTable(head[i+1]) && startsTable(head[i+2]) {
+			break
+		}
+		names := s.headings(row)
+		freq := slices.IndexFunc(names, frequencyName.MatchString)
+		// A number beside the name makes it a setting, such as the start frequency.
+		if freq < 0 || len(names) < 2 || IsNumber(Row{Cells: names}.Cell(freq+1)) {
+			continue
+		}
+		for first := i + 1; first < min(i+6, len(head)); first++ {
+			if IsNumber(head[first].Cell(freq)) && !head[first].IsComment() {
+				if below := s.headings(head[i+1]); first > i+1 && allUnits(below) {
+					names = joinUnits(names, below)
+				}
+				return Layout{Names: names, NamesLine: row.Line, Freq: freq}, first
+			}
+			// A title that speaks of frequency gives way to the headings under it.
+			if below := s.headings(head[first]); !allUnits(below) && len(below) > 1 && slices.ContainsFunc(below, frequencyName.MatchString) {
+				break
+			}
+		}
+	}
+	return Layout{}, -1
+}
+
+// findUnnamed takes the first column for the frequency, and the row above for headings if it has their form.
+func (s *Scanner) findUnnamed(head []Row) (Layout, int) {
+	first := slices.IndexFunc(head, startsTable)
+	if first <= 0 {
+		return Layout{}, first
+	}
+	l := Layout{Names: s.headings(head[first-1]), NamesLine: head[first-1].Line}
+	if first > 1 && allUnits(l.Names) {
+		if above := s.headings(head[first-2]); len(above) == len(head[first].Cells) {
+			l.Names = joinUnits(above, l.Names)
+		}
+	}
+	if len(l.Names) < len(head[first].Cells) || slices.ContainsFunc(l.Names, IsNumber) {
+		l = Layout{}
+	}
+	return l, first
+}
+
+func startsTable(row Row) bool { return len(row.Cells) > 1 && IsNumber(row.Cells[0]) }
+
+// headings returns a row's cells without a comment mark. Where spaces separate the
+// cells, a unit in brackets stays with the word before it.
+func (s *Scanner) headings(row Row) []string {
+	names := slices.Clone(row.Cells)
+	if s.dialect.separator != ' ' && len(names) > 1 {
+		names[0] = cmp.Or(uncomment(names[0]), names[0])
+		return names
+	}
+	text := uncomment(row.Text)
+	for _, separator := range []byte(";,\t") {
+		if names = (dialect{separator: separator}).row([]byte(text)).Cells; len(names) > 1 {
+			return names
+		}
+	}
+	if s.dialect.separator != ' ' {
+		return names
+	}
+	names = nil
+	for _, word := range (dialect{separator: ' '}).row([]byte(text)).Cells {
+		if last := len(names) - 1; last >= 0 && word != "" && strings.Contains("([", word[:1]) && !allUnits(names) {
+			names[last] += " " + word
+		} else {
+			names = append(names, word)
+		}
+	}
+	return names
+}
+
+func allUnits(names []string) bool {
+	return !slices.ContainsFunc(names, func(name string) bool { return !unitOnly.MatchString(name) })
+}
+
+func joinUnits(names, unitNames []string) []string {
+	for i, unit := range unitNames[:min(len(names), len(unitNames))] {
+		if unit != "" {
+			names[i] = strings.TrimSpace(names[i] + " (" + strings.Trim(unit, "()[]") + ")")
+		}
+	}
+	return names
+}
+
+// Name returns the heading of a column, or "".
+func (l Layout) Name(column int) string { return Row{Cells: l.Names}.Cell(column) }
+
+// Width returns the number of columns.
+func (l Layout) Width() int {
+	if l.Names != nil {
+		return len(l.Names)
+	}
+	return len(l.First.Cells)
+}
+
+// Table reads the rows of l to the end of the file. It passes over comments and over
+// repeats of the preamble, which joined files have. Other text may only follow the last
+// row. So may a comment for which matters is true, since it could change what the rows mean.
+func (s *Scanner) Table(l Layout, shift int, values []int, matters func(Row) bool) (Block, error) {
+	seen := map[string]bool{}
+	for _, row := range l.Preamble {
+		seen[row.Text] = true
+	}
+	block, err := s.Block(Columns{Freq: l.Freq, Shift: shift, Values: values, Width: l.Width(), Skip: func(row Row) bool {
+		return seen[row.Text] || row.IsComment() && (matters == nil || !matters(row))
+	}})
+	if err != nil {
+		return block, err
+	}
+	stop, _ := s.Peek()
+	for row, ok := s.Next(); ok; row, ok = s.Next() {
+		if cell := row.Cell(l.Freq); IsNumber(cell) || cell != "" && cell[0]-'0' <= 9 && IsNumber(row.Cell(values[0])) {
+			return block, s.Errorf(stop.Line, "the table breaks off at %.60q, which does not have a number for a frequency", stop.Text)
+		}
+	}
+	return block, s.err
+}
+
+// FrequencyShift finds a unit of frequency in text, and returns its power of ten.
+// Letter case is ignored: nobody measures a line in millihertz.
+func FrequencyShift(text string) (shift int, found bool) {
+	m := frequencyUnit.FindStringSubmatch(text)
+	if m == nil {
+		return 0, false
+	}
+	prefix := strings.ToLower(m[1] + m[2])
+	if prefix == "" {
+		return 0, true
+	}
+	return 3 + 3*strings.IndexByte("kmg", prefix[0]), true
+}
+
+// MustBeHertz reports whether frequencies with no unit can only be hertz: read as
+// kilohertz they would reach 1 GHz, which is beyond every mask.
+func MustBeHertz(freq []units.Hz) bool {
+	return slices.ContainsFunc(freq, func(f units.Hz) bool { return f >= units.MHz })
+}
