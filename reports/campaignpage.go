@@ -72,7 +72,7 @@ func writeCampaignPage(w io.Writer, c *Campaign) error {
 	}
 	slices.SortStableFunc(v.Bad, func(a, b *caseView) int { return gravity(b.Verdict) - gravity(a.Verdict) })
 	v.Matrices = matrices(v.Rows)
-	return campaignPage.Write(w, stamped(display.Join(" · ", string(c.Verdict), c.Name, display.Device(c.Device)), c.Simulated), v)
+	return campaignPage.Write(w, display.Stamped(display.Join(" · ", string(c.Verdict), c.Name, display.Device(c.Device)), c.Simulated), v)
 }
 
 func appendNew[T comparable](list []T, item T) []T {

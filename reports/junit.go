@@ -49,7 +49,7 @@ type junitProblem struct {
 }
 
 func newSuite(name string, simulated bool, seconds float64, started time.Time) *junitSuite {
-	s := &junitSuite{Name: stamped(display.Text(name), simulated), Time: fmt.Sprintf("%.3f", round(seconds))}
+	s := &junitSuite{Name: display.Stamped(display.Text(name), simulated), Time: fmt.Sprintf("%.3f", round(seconds))}
 	if !started.IsZero() {
 		s.Timestamp = started.UTC().Format("2006-01-02T15:04:05")
 	}

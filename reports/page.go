@@ -72,7 +72,7 @@ func writePage(w io.Writer, r *analysis.Result) error {
 		return err
 	}
 	title := display.Join(" · ", string(r.Verdict), display.Device(r.Device), display.Join(" ", r.Profile, string(r.Direction)), r.ID)
-	return runPage.Write(w, stamped(title, r.Simulated), v)
+	return runPage.Write(w, display.Stamped(title, r.Simulated), v)
 }
 
 // DutyCorrected reports whether a check was measured with no gate on a line that sends in bursts.

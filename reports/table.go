@@ -14,7 +14,7 @@ import (
 // Table writes a short table of the checks for a terminal, then the reasons, then the verdict on the last line.
 func Table(w io.Writer, r *analysis.Result) error {
 	var out strings.Builder
-	fmt.Fprintf(&out, "%s\n\n", display.Text(stamped(display.Join(" ", r.Standard, r.Profile, string(r.Direction)), r.Simulated)))
+	fmt.Fprintf(&out, "%s\n\n", display.Text(display.Stamped(display.Join(" ", r.Standard, r.Profile, string(r.Direction)), r.Simulated)))
 	if len(r.Checks) > 0 {
 		checkRows(&out, r)
 	}
@@ -24,7 +24,7 @@ func Table(w io.Writer, r *analysis.Result) error {
 		}
 		fmt.Fprintln(&out)
 	}
-	fmt.Fprintln(&out, stamped(string(r.Verdict), r.Simulated))
+	fmt.Fprintln(&out, display.Stamped(string(r.Verdict), r.Simulated))
 	_, err := io.WriteString(w, out.String())
 	return err
 }
@@ -104,6 +104,6 @@ func CampaignTable(w io.Writer, campaign *Campaign) error {
 		fmt.Fprintln(&notes, display.Text(reason))
 	}
 	_, err := fmt.Fprintf(w, "%s\n%s\n", display.Join("\n", out.String(), notes.String(), campaign.tally().describe("case")),
-		stamped(string(campaign.Verdict), campaign.Simulated))
+		display.Stamped(string(campaign.Verdict), campaign.Simulated))
 	return err
 }

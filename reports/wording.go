@@ -11,14 +11,6 @@ import (
 	"psdbench/units"
 )
 
-// stamped marks the name of anything that came from the simulated bench.
-func stamped(name string, simulated bool) string {
-	if simulated {
-		return display.Join(" ", name, "(SIMULATED)")
-	}
-	return name
-}
-
 // finding says in a few words what a check found.
 func finding(margin *units.DB, at *units.Hz, assumed bool) string {
 	text := "no margin was measured"

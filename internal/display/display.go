@@ -120,3 +120,11 @@ func Join(separator string, parts ...string) string {
 
 // Device names a device by its vendor and model.
 func Device(d analysis.Device) string { return Join(" ", d.Vendor, d.Model) }
+
+// Stamped marks the name of anything that came from the simulated bench.
+func Stamped(name string, simulated bool) string {
+	if simulated {
+		return Join(" ", name, "(SIMULATED)")
+	}
+	return name
+}
