@@ -206,15 +206,15 @@ func quote(text string) string {
 }
 
 // Nearest returns the choice that the fewest edits make of word, ignoring letter case.
-// A choice that holds the word, or that the word holds, comes before any other.
+// A choice that starts like the word, holds it or is part of it comes before any other that takes several edits.
 func Nearest(word string, choices []string) string {
 	word = strings.ToLower(word[:min(len(word), maxKeyBytes)])
 	best, fewest := "", 0
 	for _, choice := range choices {
 		lower := strings.ToLower(choice)
 		edits := levenshtein.ComputeDistance(word, lower)
-		related := min(len(word), len(lower)) >= 3 && (strings.Contains(lower, word) || strings.Contains(word, lower))
-		if edits > 1 && !related {
+		related := min(len(word), len(lower)) >= 3 && (lower[:3] == word[:3] || strings.Contains(lower, word) || strings.Contains(word, lower))
+		if edits > 2 && !related {
 			edits += maxKeyBytes
 		}
 		if best == "" || edits < fewest {
