@@ -84,6 +84,8 @@ type Capture struct {
 
 // SweepRecord is the state of the analyzer during a capture, as read back from it.
 type SweepRecord struct {
+	// Asked is the sweep as it was requested. A resumed run must ask for the same.
+	Asked       string    `json:"asked"`
 	Attenuation units.DB  `json:"attenuation_db"`
 	Preamp      bool      `json:"preamp"`
 	RefLevel    units.DBm `json:"ref_level_dbm"`

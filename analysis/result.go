@@ -95,7 +95,7 @@ type Point struct {
 	Noise float32
 	// Assumed says that Limit rests on an assumed value.
 	Assumed bool
-	// Failed marks an exceedance that was shown to be the transmitter's.
+	// Failed marks an exceedance in a failed check, unless the bench can explain it.
 	Failed bool
 }
 
@@ -128,6 +128,8 @@ type TimingResult struct {
 	WantPeriod  float64 `json:"expected_period_s"`
 	FoundBurst  float64 `json:"found_burst_s"`
 	FoundPeriod float64 `json:"found_period_s"`
+	// OtherBurst is the level of the frame's other burst, relative to the one under test.
+	OtherBurst units.DB `json:"other_burst_db"`
 	// Summary says in one sentence what was seen.
 	Summary string `json:"summary"`
 }

@@ -1,0 +1,133 @@
+package analysis
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"psdbench/masks"
+	"psdbench/units"
+)
+
+// blindSpot is a range that the analyzer cannot measure, under the name that waives it.
+type blindSpot struct {
+	name   string
+	span   units.Span
+	why    string
+	remedy string
+}
+
+func (f *finding) blindSpots() []blindSpot {
+	var out []blindSpot
+	everything := units.Span{To: units.Hz(math.Inf(1))}
+	if reach := f.j.Reach; reach != nil {
+		if reach.NarrowestRBW > tolerance*f.check.RBW {
+			out = append(out, blindSpot{"rbw", everything,
+				fmt.Sprintf("the analyzer's narrowest RBW is %v", reach.NarrowestRBW), fmt.Sprintf("Use an analyzer with an RBW of %v", f.check.RBW)})
+		}
+		out = append(out,
+			blindSpot{"below-range", units.Span{To: reach.Range.From + f.MBW/2},
+				fmt.Sprintf("the analyzer starts at %v", reach.Range.From), "Use an analyzer that starts lower"},
+			blindSpot{"above-range", units.Span{From: reach.Range.To - f.MBW/2, To: everything.To},
+				fmt.Sprintf("the analyzer ends at %v", reach.Range.To), "Use an analyzer that goes higher"})
+	}
+	var corner units.Hz
+	for i := range f.j.captures {
+		corner = max(corner, f.j.captures[i].ReadsLowBelow)
+	}
+	if corner > 0 {
+		out = append(out, blindSpot{"ac-coupling", units.Span{To: corner + f.MBW/2},
+			fmt.Sprintf("the analyzer is AC-coupled and reads low under %v", corner),
+			"If no DC can reach its input, couple it DC (coupling: dc in the bench file)"})
+	}
+	return out
+}
+
+// explainGaps says what was not measured, and why. It returns no advice if nothing is missing
+// beyond what the user waived.
+func (f *finding) explainGaps() advice {
+	gaps := rangesOf(f.check).without(f.covered)
+	spots := f.blindSpots()
+	// What one waiver covers needs no second one.
+	slices.SortStableFunc(spots, func(a, b blindSpot) int {
+		return first(slices.Contains(f.j.Waive, a.name), slices.Contains(f.j.Waive, b.name))
+	})
+	var a advice
+	for _, spot := range spots {
+		lost := gaps.within(spot.span)
+		if lost.width() == 0 {
+			continue
+		}
+		gaps = gaps.without(spans{spot.span})
+		if slices.Contains(f.j.Waive, spot.name) {
+			f.waived = append(f.waived, fmt.Sprintf("%s: %v waived as %s, since %s.", f.Name, lost, spot.name, spot.why))
+			continue
+		}
+		a.reason = join(a.reason, fmt.Sprintf("Not measured from %v: %s.", lost, spot.why))
+		a.remedy = join(a.remedy, fmt.Sprintf("%s, or accept the gap with waive: [%s] in the bench file.", spot.remedy, spot.name))
+	}
+	if len(gaps) > 0 {
+		a.reason = join(a.reason, fmt.Sprintf("Not measured from %v%s.", gaps, f.whyUnusable(gaps)))
+		a.remedy = join(a.remedy, f.nextSweep(gaps))
+	}
+	f.void = a.reason == "" && len(f.waived) > 0 && f.worst == nil
+	return a
+}
+
+// String lists the first few spans.
+func (s spans) String() string {
+	const most = 3
+	var parts []string
+	for _, span := range s[:min(len(s), most)] {
+		parts = append(parts, span.String())
+	}
+	if len(s) > most {
+		parts = append(parts, fmt.Sprintf("%d more places", len(s)-most))
+	}
+	return strings.Join(parts, " and ")
+}
+
+// whyUnusable says what is wrong with the data that does lie in the gaps, if any does.
+func (f *finding) whyUnusable(gaps spans) string {
+	for i := range f.j.captures {
+		c := &f.j.captures[i]
+		if c.Overloaded && c.Role == Measure && len(c.Freq) > 0 && gaps.within(units.Span{From: c.Freq[0], To: c.Freq[len(c.Freq)-1]}).width() > 0 {
+			return ": the input was overloaded or clipped"
+		}
+	}
+	finest, holed := units.Hz(math.Inf(1)), false
+	for _, s := range f.j.byRole[Measure] {
+		if (s.Subframe == f.Subframe || f.Kind == masks.FDXEqual) && gaps.within(s.own).width() > f.MBW {
+			finest = min(finest, s.resolution())
+			holed = holed || s.holed && s.resolution() <= tolerance*f.check.RBW
+		}
+	}
+	switch {
+	case holed:
+		return ": points are missing"
+	case finest > tolerance*f.check.RBW && !math.IsInf(float64(finest), 0):
+		return fmt.Sprintf(": the data there resolves %v, and the check needs %v", units.Hz(math.Round(float64(finest))), f.check.RBW)
+	default:
+		return ""
+	}
+}
+
+// nextSweep describes one sweep that would fill the gaps.
+func (f *finding) nextSweep(gaps spans) string {
+	rbw := f.check.RBW
+	down := func(x units.Hz) units.Hz { return rbw * units.Hz(math.Floor(float64(x/rbw))) }
+	span := units.Span{From: gaps[0].From, To: gaps[len(gaps)-1].To}
+	if rbw < f.MBW {
+		span = units.Span{From: f.check.Window(span.From).From, To: f.check.Window(span.To).To}
+	}
+	span = units.Span{From: down(span.From), To: -down(-span.To)}
+	how := ""
+	switch {
+	case f.Kind == masks.FDXEqual:
+		how = ", gated on each sub-frame"
+	case f.Subframe != "":
+		how = ", gated on " + string(f.Subframe)
+	}
+	return fmt.Sprintf("Sweep %v with an RBW of %v, at least %.0f points and the RMS detector%s.", span, rbw, float64(span.Width()/rbw)+1, how)
+}

@@ -1,0 +1,135 @@
+package analysis
+
+import (
+	"slices"
+
+	"psdbench/masks"
+	"psdbench/units"
+)
+
+const (
+	// signalWithin is how far under its expected level a transmitter may be and still count as on.
+	signalWithin units.DB = 25
+	// signalShare is how much of the measured passband must hold a signal. A spur is not one.
+	signalShare = 0.1
+	// noiseRise is the share of a step in attenuation by which a band of noise alone must seem to rise.
+	noiseRise = 0.5
+)
+
+// presence is what the captures show of the transmitter being on.
+type presence int
+
+const (
+	signalSeen presence = iota
+	signalUnknown
+	signalAbsent
+)
+
+// expectedLevel returns the PSD that a transmitter would send if it spread its power evenly under the mask.
+func (j *judge) expectedLevel(t masks.Transmission) func(units.Hz) units.DBmPerHz {
+	even := units.DBmPerHz(j.spec.MaxPower) - units.DBmPerHz(units.Decibels(float64(j.spec.Passband.Width())))
+	return func(f units.Hz) units.DBmPerHz { return min(even, t.Mask.At(f)) }
+}
+
+// signal looks for the transmitter in each of its sub-frames, since a silent one is under every mask.
+func (j *judge) signal() presence {
+	if j.levelFollowsAttenuator() {
+		return signalAbsent
+	}
+	worst := signalSeen
+	for _, t := range j.spec.Transmissions {
+		worst = max(worst, j.signalIn(t))
+	}
+	return worst
+}
+
+func (j *judge) signalIn(t masks.Transmission) presence {
+	band := j.toneBand()
+	if len(band.Ranges) == 0 {
+		return signalUnknown
+	}
+	width := j.spec.Passband.Width() / 200
+	pieces := slabs(j.byRole[Measure], band, t.Subframe, width)
+	measured := func() (total units.Hz) {
+		for _, b := range pieces {
+			total += b.span.Width()
+		}
+		return total
+	}
+	if quick := j.byRole[Level]; len(quick) > 0 && measured() < rangesOf(band).width()/2 {
+		pieces = slabs(quick[len(quick)-1:], band, quick[len(quick)-1].Subframe, width)
+	}
+	expected := j.expectedLevel(t)
+	var lit units.Hz
+	for _, b := range pieces {
+		if toPSD(b.psd) >= expected((b.span.From+b.span.To)/2)-units.DBmPerHz(signalWithin) {
+			lit += b.span.Width()
+		}
+	}
+	switch total := measured(); {
+	case lit > signalShare*total:
+		return signalSeen
+	case total < signalShare*rangesOf(band).width():
+		return signalUnknown
+	default:
+		return signalAbsent
+	}
+}
+
+// toneBand is the passband less its notches and masked tones, as a check that any resolution can serve.
+func (j *judge) toneBand() *masks.Check {
+	off := slices.Clone(spans(j.spec.Notches))
+	for _, tones := range j.spec.Line.Masked {
+		off = append(off, j.toneSpan(tones))
+	}
+	band := &masks.Check{Kind: masks.Power, RBW: j.spec.Passband.Width()}
+	for _, span := range (spans{j.spec.Passband}).without(union(off)) {
+		band.Ranges = append(band.Ranges, masks.Range{Span: span})
+	}
+	return band
+}
+
+func (j *judge) toneSpan(t masks.Tones) units.Span {
+	spacing := j.spec.Profile.ToneSpacing
+	return units.Span{From: (units.Hz(t.Start) - 0.5) * spacing, To: (units.Hz(t.Stop) + 0.5) * spacing}
+}
+
+// levelFollowsAttenuator reports whether the band holds only the analyzer's noise, however high that
+// is: its power then still falls with the attenuation between the two lowest settings that were tried.
+func (j *judge) levelFollowsAttenuator() bool {
+	var quick []*series
+	for _, s := range j.byRole[Level] {
+		if s.Sweep != nil && !s.Sweep.Preamp && !s.holed {
+			quick = append(quick, s)
+		}
+	}
+	slices.SortStableFunc(quick, func(a, b *series) int { return int(a.Sweep.Attenuation - b.Sweep.Attenuation) })
+	quick = slices.CompactFunc(quick, func(a, b *series) bool { return a.Sweep.Attenuation == b.Sweep.Attenuation })
+	if len(quick) < 2 {
+		return false
+	}
+	low, okLow := quick[0].meanOver(quick[0].own, quick[0].resolution())
+	high, okHigh := quick[1].meanOver(quick[1].own, quick[1].resolution())
+	step := quick[1].Sweep.Attenuation - quick[0].Sweep.Attenuation
+	return okLow && okHigh && units.Decibels(high.psd/low.psd) > max(noiseRise*step, step-3)
+}
+
+// requireSignal withholds a pass unless the transmitter was seen to be on.
+func (j *judge) requireSignal(r *Result) {
+	switch j.signal() {
+	case signalUnknown:
+		r.Reason = "Nothing shows that the transmitter was on: too little of the passband was measured. " +
+			"Add a trace of " + j.spec.Passband.String() + "."
+	case signalAbsent:
+		absent := advice{
+			"No signal in band: a silent transmitter is under every mask.",
+			"Check that the transmitter is on and connected, and that the path loss is right.",
+		}
+		r.Reason = join(absent.reason, absent.remedy)
+		for i := range r.Checks {
+			if r.Checks[i].Verdict != Fail {
+				r.Checks[i].inconclusive(absent)
+			}
+		}
+	}
+}
