@@ -7,7 +7,7 @@ import (
 	"fmt"
 
 	"psdbench/internal/textfile"
-	"psdbench/internal/yamlfile"
+	"psdbench/internal/tr355"
 	"psdbench/masks"
 )
 
@@ -51,7 +51,7 @@ func LoadAll(paths []string, choice Choice) (*File, error) {
 	}
 	inputs := make([]Input, len(paths))
 	for i, path := range paths {
-		data, err := textfile.ReadRaw(path, yamlfile.MaxBytes)
+		data, err := textfile.ReadRaw(path, tr355.MaxBytes)
 		if err != nil {
 			return nil, err
 		}
@@ -66,15 +66,43 @@ func Parse(name string, data []byte, choice Choice) (*File, error) {
 }
 
 func parse(inputs []Input, choice Choice) (*File, error) {
-	file := &File{Path: inputs[0].Path, Source: inputs[0].Data}
-	var err error
-	if file.Spec, err = parseYAML(inputs[0], choice); err != nil {
+	documents, err := tr355Documents(inputs)
+	if err != nil {
+		return nil, err
+	}
+	file := &File{Path: inputs[0].Path, Source: inputs[0].Data, Others: inputs[1:]}
+	if documents == nil {
+		file.Spec, err = parseYAML(inputs[0], choice)
+	} else {
+		file.Spec, file.Warnings, err = tr355.Read(documents, tr355.Choice(choice))
+	}
+	if err != nil {
 		return nil, err
 	}
 	for _, warning := range file.Spec.Warnings {
 		file.Warnings = append(file.Warnings, file.Path+": "+warning)
 	}
 	return file, nil
+}
+
+// tr355Documents returns the inputs as TR-355 documents, or nil for a single file that is something else.
+func tr355Documents(inputs []Input) ([]tr355.Document, error) {
+	var documents []tr355.Document
+	for _, input := range inputs {
+		if err := textfile.CheckSize(input.Path, int64(len(input.Data)), tr355.MaxBytes); err != nil {
+			return nil, err
+		}
+		text, err := textfile.Decode(input.Path, input.Data)
+		switch {
+		case err != nil:
+			return nil, err
+		case tr355.Recognise(text):
+			documents = append(documents, tr355.Document{Name: input.Path, Text: text})
+		case len(inputs) > 1:
+			return nil, textfile.Errorf(input.Path, 0, "this is not a TR-355 document, and only those can be read together: give one --line")
+		}
+	}
+	return documents, nil
 }
 
 func profileAlone(choice Choice) (*File, error) {
