@@ -17,9 +17,6 @@ type simFlags struct {
 	farEnd   farEnd
 }
 
-// simFlagNames are the flags' names without "sim-".
-var simFlagNames = []string{"fault", "seed", "model", "transport", "real-time", "far-end"}
-
 func (f *simFlags) add(cmd *cobra.Command) { f.addWithPrefix(cmd, "sim-") }
 
 func (f *simFlags) addWithPrefix(cmd *cobra.Command, prefix string) {

@@ -4,6 +4,7 @@
 package sim
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"net"
@@ -28,8 +29,8 @@ type Config struct {
 	Model, Transport string
 	// Listen is the analyzer's host:port. The default is a free port on loopback.
 	Listen string
-	// Portmapper is the host:port at which a VXI-11 analyzer also answers portmapper calls, if any.
-	Portmapper string
+	// LineListen is the line simulator's, which is always a raw socket. The default is a free port of the analyzer's host.
+	LineListen string
 	// Seed fixes the noise, and the moments at which random faults strike.
 	Seed uint64
 	// Faults are from FaultNames, with any parameters: "spur:150MHz", "noisy-analyzer:20dB", "drop@0.01".
@@ -84,10 +85,7 @@ func (c Config) resolve() (model, faults, error) {
 }
 
 func (c Config) served(f faults) wire.Config {
-	return wire.Config{
-		Transport: wire.Transport(strings.ToLower(c.Transport)), Listen: c.Listen, Portmapper: c.Portmapper,
-		Faults: f.wire, Seed: c.Seed,
-	}
+	return wire.Config{Transport: wire.Transport(strings.ToLower(c.Transport)), Listen: c.Listen, Faults: f.wire, Seed: c.Seed}
 }
 
 // Bench is a running simulated bench. Its methods are safe for concurrent use.
@@ -120,9 +118,9 @@ func Start(config Config) (*Bench, error) {
 	if b.analyzer, err = wire.Serve(config.served(f), newAnalyzer(m, f, b)); err != nil {
 		return nil, err
 	}
-	// The line simulator is always on a raw socket, at a free port of the analyzer's host.
 	host, _, _ := net.SplitHostPort(config.Listen)
-	if b.lineSimulator, err = wire.Serve(wire.Config{Listen: net.JoinHostPort(host, "0")}, newLineSimulator(b, b.loop)); err != nil {
+	listen := cmp.Or(config.LineListen, net.JoinHostPort(host, "0"))
+	if b.lineSimulator, err = wire.Serve(wire.Config{Listen: listen}, newLineSimulator(b, b.loop)); err != nil {
 		return nil, errors.Join(err, b.analyzer.Close())
 	}
 	return b, nil
