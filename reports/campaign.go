@@ -102,6 +102,10 @@ func (c *Case) assumed() bool {
 	return slices.ContainsFunc(c.Checks, func(check CaseCheck) bool { return check.Assumed })
 }
 
+func (c *Campaign) anySimulated() bool {
+	return c.Simulated || slices.ContainsFunc(c.Cases, func(one Case) bool { return one.Simulated })
+}
+
 // WriteCampaign writes summary.csv, junit.xml and report.html in dir, and then results.json.
 // Each file appears at once or not at all.
 func WriteCampaign(dir string, campaign *Campaign) error {
@@ -110,8 +114,8 @@ func WriteCampaign(dir string, campaign *Campaign) error {
 	for i := range c.Cases {
 		one := &c.Cases[i]
 		one.Checks, one.WorstMargin = list(one.Checks), roundOrNil(one.WorstMargin)
-		c.Simulated = c.Simulated || one.Simulated
 	}
+	c.Simulated = c.anySimulated()
 	return writeAll(dir, !c.Simulated,
 		output{resultsFile, func(w io.Writer) error { return writeJSON(w, &c) }},
 		output{pageFile, func(w io.Writer) error { return writeCampaignPage(w, &c) }},

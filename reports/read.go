@@ -5,11 +5,12 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
-	"io"
-	"os"
 	"path/filepath"
+	"strconv"
+	"strings"
 
 	"psdbench/analysis"
+	"psdbench/internal/textfile"
 )
 
 // The errors of reading a folder as the wrong kind.
@@ -74,12 +75,7 @@ func validate(format int, verdict analysis.Verdict, complete bool) error {
 }
 
 func readJSON[T any](path string, into *T) error {
-	file, err := os.Open(path)
-	if err != nil {
-		return err
-	}
-	defer file.Close() //nolint:errcheck // The file is only read.
-	data, err := io.ReadAll(io.LimitReader(file, maxResultsSize))
+	data, err := textfile.Read(path, maxResultsSize)
 	if err != nil {
 		return err
 	}
@@ -91,7 +87,11 @@ func readJSON[T any](path string, into *T) error {
 	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
 		offset = syntax.Offset
 	} else if mistyped, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
-		offset, err = mistyped.Offset, fmt.Errorf("%q cannot be a JSON %s", mistyped.Field, mistyped.Value)
+		what := "the file"
+		if mistyped.Field != "" {
+			what = strconv.Quote(strings.NewReplacer("Result.", "", "Provenance.", "", "Span.", "").Replace(mistyped.Field))
+		}
+		offset, err = mistyped.Offset, fmt.Errorf("%s cannot be a JSON %s", what, mistyped.Value)
 	}
 	line := 1 + bytes.Count(data[:min(offset, int64(len(data)))], []byte("\n"))
 	return fmt.Errorf("%s:%d: %w", path, line, err)

@@ -104,6 +104,6 @@ func CampaignTable(w io.Writer, campaign *Campaign) error {
 		fmt.Fprintln(&notes, display.Text(reason))
 	}
 	_, err := fmt.Fprintf(w, "%s\n%s\n", display.Join("\n", out.String(), notes.String(), campaign.tally().describe("case")),
-		display.Stamped(string(campaign.Verdict), campaign.Simulated))
+		display.Stamped(string(campaign.Verdict), campaign.anySimulated()))
 	return err
 }

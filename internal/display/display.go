@@ -2,6 +2,7 @@
 package display
 
 import (
+	"fmt"
 	"math"
 	"strconv"
 	"strings"
@@ -70,8 +71,14 @@ func Span(s units.Span) string { return Freq(&s.From) + " to " + Freq(&s.To) }
 func Seconds(s float64) string {
 	d := time.Duration(s * float64(time.Second))
 	switch {
+	case d >= time.Hour:
+		d = d.Round(time.Minute)
+		return fmt.Sprintf("%d h %d min", d/time.Hour, d%time.Hour/time.Minute)
 	case d >= time.Minute:
-		return d.Round(time.Second).String()
+		d = d.Round(time.Second)
+		return fmt.Sprintf("%d min %d s", d/time.Minute, d%time.Minute/time.Second)
+	case d == 0:
+		return "0 s"
 	case d >= time.Second:
 		return strconv.FormatFloat(s, 'f', 1, 64) + " s"
 	case d >= time.Millisecond:
@@ -85,7 +92,7 @@ func Time(t time.Time) string {
 	if t.IsZero() {
 		return ""
 	}
-	return t.Format("2006-01-02 15:04:05 Z07:00")
+	return strings.Replace(t.Format("2006-01-02 15:04:05 Z07:00"), "Z", "UTC", 1)
 }
 
 // Count prints a number with its noun: "1 check", "2 checks".

@@ -1,6 +1,7 @@
 package webplot
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -69,13 +70,18 @@ func CloseUps(spec *masks.Spec) []Region {
 	}
 	for _, notch := range spec.Notches {
 		regions = append(regions, Region{
-			Name: "Notch " + display.Span(notch), Span: around(notch, 0.12+10*tone/max(notch.Width(), tone)),
+			Name: notchName(notch), Span: around(notch, 0.12+10*tone/max(notch.Width(), tone)),
 			kinds: []masks.Kind{masks.NotchN, masks.NotchW},
 		})
 	}
 	return append(regions, Region{
 		Name: "High edge", Span: units.Span{From: band.To * 0.92, To: band.To * 1.3}, kinds: []masks.Kind{masks.HighBand},
 	})
+}
+
+// notchName gives a notch's edges to the nearest kilohertz, as the names of its checks do.
+func notchName(notch units.Span) string {
+	return fmt.Sprintf("Notch %g-%g MHz", math.Round(float64(notch.From/units.KHz))/1000, math.Round(float64(notch.To/units.KHz))/1000)
 }
 
 // outline returns a mask as a curve that is true on a linear and on a logarithmic axis.
