@@ -102,16 +102,9 @@ func (c *Comparison) overlays(name, id string, points int) ([]overlay, error) {
 	var all []overlay
 	subframes := webplot.Subframes(now)
 	for i, subframe := range subframes {
-		d := webplot.FromResult(now, subframe, points/len(subframes))
+		d := overlaid(old, now, subframe, points/len(subframes))
 		if len(d.Checks) == 0 {
 			return nil, fmt.Errorf("%s has no judged points", c.New.Dir)
-		}
-		d.ChecksName = "New"
-		d.Overlay("Old", webplot.FromResult(old, subframe, points/len(subframes)))
-		for _, profile := range masks.Profiles() {
-			if profile.Name == now.Profile {
-				d.ToneSpacing = profile.ToneSpacing
-			}
 		}
 		figure, err := d.Figure(fmt.Sprint(id, "-", i))
 		if err != nil {
@@ -120,4 +113,17 @@ func (c *Comparison) overlays(name, id string, points int) ([]overlay, error) {
 		all = append(all, overlay{Title: display.Join(" ", name, string(subframe)), Figure: &figure})
 	}
 	return all, nil
+}
+
+// overlaid plots the new readings under their limits, with the old ones behind them.
+func overlaid(old, now *analysis.Result, subframe masks.Subframe, points int) *webplot.Data {
+	d := webplot.FromResult(now, subframe, points)
+	d.ChecksName = "New"
+	d.Overlay("Old", webplot.FromResult(old, subframe, points))
+	for _, profile := range masks.Profiles() {
+		if profile.Name == now.Profile {
+			d.ToneSpacing = profile.ToneSpacing
+		}
+	}
+	return d
 }

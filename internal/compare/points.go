@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math"
 	"os"
 	"path/filepath"
 	"slices"
@@ -13,7 +14,7 @@ import (
 	"strings"
 
 	"psdbench/analysis"
-	"psdbench/internal/display"
+	"psdbench/internal/textfile"
 	"psdbench/reports"
 	"psdbench/units"
 )
@@ -31,8 +32,12 @@ func readRun(dir string) (*analysis.Result, error) {
 		return nil, err
 	}
 	defer file.Close() //nolint:errcheck // The file is only read.
-	if info, err := file.Stat(); err == nil && info.Size() > maxPointsSize {
-		return nil, fmt.Errorf("%s is over the limit of 1 GiB", file.Name())
+	info, err := file.Stat()
+	if err == nil {
+		err = textfile.CheckSize(file.Name(), info.Size(), maxPointsSize)
+	}
+	if err != nil {
+		return nil, err
 	}
 	points, err := readPoints(file.Name(), file)
 	for i := range r.Checks {
@@ -49,6 +54,7 @@ func readPoints(name string, in io.Reader) (map[string][]analysis.Point, error) 
 	if err != nil {
 		return nil, fmt.Errorf("%s:1: no header: %w", name, err)
 	}
+	header[0] = strings.TrimPrefix(header[0], "\ufeff")
 	var column [6]int
 	for i, title := range []string{"frequency_hz", "psd_dbm_hz", "limit_dbm_hz", "check", "assumed", "failed"} {
 		if column[i] = slices.Index(header, title); column[i] < 0 {
@@ -61,7 +67,9 @@ func readPoints(name string, in io.Reader) (map[string][]analysis.Point, error) 
 		if errors.Is(err, io.EOF) {
 			return points, nil
 		}
-		if err != nil {
+		if bad, ok := errors.AsType[*csv.ParseError](err); ok {
+			return nil, fmt.Errorf("%s:%d: %w", name, bad.Line, bad.Err)
+		} else if err != nil {
 			return nil, fmt.Errorf("%s: %w", name, err)
 		}
 		line, _ := rows.FieldPos(0)
@@ -70,8 +78,8 @@ func readPoints(name string, in io.Reader) (map[string][]analysis.Point, error) 
 		}
 		var numbers [3]float64
 		for i := range numbers {
-			if numbers[i], err = strconv.ParseFloat(row[column[i]], 64); err != nil || !display.Finite(numbers[i]) {
-				return nil, fmt.Errorf("%s:%d: %q is not a number", name, line, row[column[i]])
+			if numbers[i], err = strconv.ParseFloat(row[column[i]], 64); err != nil || !(math.Abs(numbers[i]) < 1e12) {
+				return nil, fmt.Errorf("%s:%d: %q is not a frequency or a level", name, line, row[column[i]])
 			}
 		}
 		check := row[column[3]]
