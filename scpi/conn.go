@@ -58,7 +58,7 @@ func (c *conn) allow(d time.Duration) {
 }
 
 // interrupt wakes a blocked read or write. Any goroutine may call it.
-func (c *conn) interrupt() { _ = c.link.SetDeadline(time.Unix(1, 0)) }
+func (c *conn) interrupt() { link.Interrupt(c.link) }
 
 func (c *conn) send(msg string, query bool) error {
 	c.log.line(markSent, msg)

@@ -3,21 +3,45 @@ package scpi
 import (
 	"cmp"
 	"context"
-	"errors"
+	"net"
 	"time"
 
+	"psdbench/scpi/internal/hislip"
 	"psdbench/scpi/internal/link"
+	"psdbench/scpi/internal/prologix"
+	"psdbench/scpi/internal/serialport"
 	"psdbench/scpi/internal/socket"
+	"psdbench/scpi/internal/vxi11"
 )
 
 func (s *Session) dial(ctx context.Context) (link.Link, error) {
 	a, serial := s.address, s.options.Serial
+	var adapter link.Stream
+	var err error
 	switch a.transport {
 	case rawSocket:
 		return socket.Open(ctx, a.hostPort(), serial.terminator())
-	default:
-		return nil, errors.New("this transport is not built yet")
+	case serialPort:
+		return serialport.Open(a.name, s.baud(), serial.framing(), serial.terminator())
+	case hislipLink:
+		return hislip.Open(ctx, a.hostPort(), a.name)
+	case vxi11Link:
+		core := a.hostPort()
+		if a.port == 0 {
+			if core, err = vxi11.Resolve(ctx, net.JoinHostPort(a.host, "111")); err != nil {
+				return nil, err
+			}
+		}
+		return vxi11.Open(ctx, core, a.name)
+	case prologixTCP:
+		adapter, err = socket.Open(ctx, a.hostPort(), "\n")
+	case prologixSerial:
+		adapter, err = serialport.Open(a.name, s.baud(), serial.framing(), "\n")
 	}
+	if err != nil {
+		return nil, err
+	}
+	return prologix.Open(ctx, adapter, a.gpib, prologix.ReadTimeout)
 }
 
 // baud returns the rate of the serial port, or zero on a network.

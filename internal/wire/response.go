@@ -29,6 +29,8 @@ type response struct {
 	pieces []piece
 	// hangUp drops the link after the pieces, and withholds END.
 	hangUp bool
+	// late says that it answers an earlier message.
+	late bool
 }
 
 // respond runs a message and returns what to send, in order.
@@ -39,7 +41,7 @@ func (s *Server) respond(ctx context.Context, message string) []response {
 	}
 	var responses []response
 	if late := s.faults.takeLate(); late != nil {
-		responses = append(responses, response{pieces: []piece{{data: late}}})
+		responses = append(responses, response{pieces: []piece{{data: late}}, late: true})
 	}
 	reply := s.handle(ctx, message)
 	if reply.Data == nil || dropped || s.faults.strikes(Hang) {

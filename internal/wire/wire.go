@@ -61,11 +61,9 @@ type Config struct {
 	// Transport is Socket if empty.
 	Transport Transport
 	// Listen is host:port. With no host it is loopback, and with no port a free one.
+	// A VXI-11 server is its own portmapper, so on port 111 any client can find it.
 	Listen string
-	// Portmapper is where a VXI-11 server also answers portmapper calls, if not empty.
-	// Clients look for it on port 111.
-	Portmapper string
-	Faults     []Fault
+	Faults []Fault
 	// Seed fixes the moments at which random faults strike.
 	Seed uint64
 	// Terminator ends replies on a socket or a serial line; empty means "\n". A message may end
@@ -117,15 +115,32 @@ func Serve(config Config, device Device) (*Server, error) {
 	return s, nil
 }
 
-func (s *Server) start() error {
+func (s *Server) start() (err error) {
+	var host, path string
+	var port int
 	switch s.config.Transport {
 	case Socket:
-		host, port, err := s.listen(s.config.Listen, func(conn net.Conn) { s.serveStream(conn) })
+		host, port, err = s.listen(s.serveStream)
 		s.address = fmt.Sprintf("TCPIP::%s::%d::SOCKET", host, port)
-		return err
-	default:
-		return errors.New("not built yet")
+	case Serial:
+		path, err = s.openTerminal(s.serveStream)
+		s.address = fmt.Sprintf("ASRL%s::INSTR", path)
+	case VXI11:
+		host, port, err = s.listen(s.serveVXI11)
+		if s.address = fmt.Sprintf("TCPIP::%s,%d::inst0::INSTR", host, port); port == portmapperPort {
+			s.address = fmt.Sprintf("TCPIP::%s::inst0::INSTR", host)
+		}
+	case HiSLIP:
+		host, port, err = s.listen((&hislipServer{Server: s, sessions: map[uint16]*hislipSession{}}).serve)
+		s.address = fmt.Sprintf("TCPIP::%s::hislip0,%d::INSTR", host, port)
+	case Prologix:
+		host, port, err = s.listen(s.servePrologix)
+		s.address = fmt.Sprintf("PRLGX-TCPIP::%s::%d::%d::INSTR", host, port, gpibAddress)
+	case PrologixSerial:
+		path, err = s.openTerminal(s.servePrologix)
+		s.address = fmt.Sprintf("PRLGX-ASRL::%s::%d::INSTR", path, gpibAddress)
 	}
+	return err
 }
 
 // Address returns the VISA resource string at which the device is served.
@@ -148,8 +163,9 @@ func (s *Server) run(resource io.Closer, work func()) {
 	})
 }
 
-// listen serves each connection to an address, and returns the host and port for a VISA string.
-func (s *Server) listen(address string, serve func(net.Conn)) (string, int, error) {
+// listen serves each TCP connection, and returns the host and port for a VISA string.
+func (s *Server) listen(serve func(io.ReadWriteCloser)) (string, int, error) {
+	address := s.config.Listen
 	host, port, err := net.SplitHostPort(address)
 	if err != nil {
 		host, port = address, "0"

@@ -2,6 +2,7 @@
 package link
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"time"
@@ -39,4 +40,24 @@ type Stream interface {
 // queues and cancels a pending *OPC? (IEEE 488.2, 5.8).
 type Clearer interface {
 	Clear() error
+}
+
+// Interrupt wakes whatever is blocked on a link.
+func Interrupt(l interface{ SetDeadline(time.Time) error }) {
+	_ = l.SetDeadline(time.Unix(1, 0)) // fails only on a closed link, on which nothing blocks
+}
+
+// Handshake runs the opening exchange of a link under ctx, and closes the link if it fails.
+func Handshake(ctx context.Context, l Link, protocol string, exchange func() error) error {
+	stop := context.AfterFunc(ctx, func() { Interrupt(l) })
+	err := exchange()
+	if !stop() {
+		err = fmt.Errorf("the port is open, but the %s handshake timed out: check that it is the right port for %[1]s", protocol)
+	} else if err != nil {
+		err = fmt.Errorf("%s: %w", protocol, err)
+	}
+	if err != nil {
+		_ = l.Close() // the first error says more
+	}
+	return err
 }
