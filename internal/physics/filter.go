@@ -25,7 +25,7 @@ func blur(a, b, c, d, sigma float64) float64 {
 	return max(0, (overlap+corner(d-a)-corner(c-a)-corner(d-b)+corner(c-b))/(d-c))
 }
 
-const filterPhases = 64
+const filterPhases = 24
 
 // sweptFilter is a Gaussian RBW filter, averaged as it moves across one point's bucket.
 type sweptFilter struct {

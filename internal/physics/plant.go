@@ -133,7 +133,7 @@ func (d designer) addEmissions(t *transmitter, all faults, limit float64) error 
 			t.emissions = append(t.emissions, e)
 		}
 		over, tones := t.power(band)-limit, t.tonePower(band)
-		if round == 3 || over < 1e-4*limit || over > 0.75*tones {
+		if round == 3 || over < 1e-4*limit || over > 0.9*tones {
 			return nil
 		}
 		t.scaleTones(1 - over/tones)
