@@ -143,34 +143,34 @@ func (c *conn) isChatter(line []byte) (bool, error) {
 }
 
 // dropUnasked discards what has arrived since the last reply, which cannot be the answer to
-// a query that is yet to be sent. It says whether there was more than prompts and echoes.
-func (c *conn) dropUnasked() (bool, error) {
+// a query that is yet to be sent. It also notices a peer that has hung up.
+func (c *conn) dropUnasked() error {
 	if c.stream == nil {
-		return false, nil
+		return nil
 	}
 	if _, err := c.poll(); err != nil {
-		return false, err
+		return err
 	}
 	for c.skipFiller(); c.start < c.end; c.skipFiller() {
 		length := c.lineLength(0)
 		if length < 0 {
 			more, err := c.fillWithin(quietTime)
 			if err != nil {
-				return false, err
+				return err
 			}
 			if more && c.end-c.start < 4096 {
 				continue
 			}
-			return true, c.drain()
+			return c.drain()
 		}
 		line := c.buffered()[:length]
 		if i := c.echoIndex(line); i >= 0 {
 			c.echoes, c.unechoed = true, c.unechoed[i+1:]
 		} else if len(bytes.TrimSpace(line)) > 0 {
-			return true, c.drain()
+			return c.drain()
 		}
 		c.log.discarded(line)
 		c.start += length + 1
 	}
-	return false, nil
+	return nil
 }

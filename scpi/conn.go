@@ -35,6 +35,8 @@ type conn struct {
 	received int
 	// afterBlock says that a block's terminator may be still to come.
 	afterBlock bool
+	// terminated says that the last block's terminator came with it.
+	terminated bool
 	// continues says that a semicolon ended the last reply.
 	continues bool
 	// spent says that a reply was whole but left the connection unfit for another.

@@ -14,7 +14,12 @@ import (
 
 // Write sends a message that has no reply.
 func (s *Session) Write(ctx context.Context, msg string) error {
-	return s.call(ctx, msg, 0, func(c *conn) error { return c.send(msg, false) })
+	return s.call(ctx, msg, 0, func(c *conn) error {
+		if err := c.dropUnasked(); err != nil {
+			return err
+		}
+		return c.send(msg, false)
+	})
 }
 
 // Query sends a message and returns its text reply, without the white space around it. The

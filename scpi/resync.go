@@ -16,8 +16,12 @@ import (
 // nothing, and no other reply looks like its answer.
 const probe = "*IDN?"
 
-// identityPattern fits "maker,model,serial,firmware", but not a number, a list of numbers or an error.
-var identityPattern = regexp.MustCompile(`^"?[A-Za-z][ -+\--:<-~]*(,[ -+\--:<-~]*){3,}$`)
+var (
+	// identityPattern fits "maker,model,serial,firmware", but not a list of numbers or an error.
+	identityPattern = regexp.MustCompile(`^"?[A-Za-z][ -+\--:<-~]*(,[ -+\--:<-~]*){3,}$`)
+	// wordsPattern fits the looser identities of simple devices too, but not the remains of a block.
+	wordsPattern = regexp.MustCompile(`^"?[A-Za-z][ -~]{2,}$`)
+)
 
 // stepState is what a session knows of whether replies are in step with queries.
 type stepState struct {
@@ -39,8 +43,7 @@ func (st *stepState) isIdentity(line []byte) bool {
 	if st.identity == "" {
 		return identityPattern.Match(bytes.TrimSpace(line))
 	}
-	// What is left of a broken block may come before it on the line.
-	return bytes.HasSuffix(bytes.TrimSpace(line), []byte(st.identity))
+	return string(bytes.TrimSpace(line)) == st.identity
 }
 
 // ready brings the session back into step, if a call has failed.
@@ -99,38 +102,67 @@ func (s *Session) portWorks() bool {
 	return err == nil
 }
 
-// prove sends the probe and discards all that comes before its answer.
+// prove sends the probe and discards all that comes before its answer. If that answer is not
+// known yet, a late reply could pass for it, so the same line must then come twice running.
 func (s *Session) prove(c *conn) error {
+	const mostProbes = 8
 	st := &s.step
 	if st.unproven = s.options.Plain || st.noProbe; st.unproven {
 		return nil
 	}
-	st.owed++
-	if err := c.send(probe, true); err != nil {
-		return err
-	}
-	for {
-		line, err := c.readText(false)
-		if c.timedOut(err) && st.identity == "" && c.stream != nil {
+	previous, matches := "", 0
+	for range mostProbes {
+		st.owed++
+		if err := c.send(probe, true); err != nil {
+			return err
+		}
+		line, err := s.nextWords(c)
+		switch {
+		case c.timedOut(err) && st.identity == "" && c.stream != nil:
 			// It may be a simple device that does not know the probe.
 			c.discard()
 			st.unproven = true
 			return nil
-		} else if err != nil {
+		case err != nil:
 			return err
+		case line == st.identity:
+			matches = 1
+		case line == previous && st.identity == "":
+			st.identity, matches = line, 2
+		case line == previous:
+			return link.Protocolf("it was %q, and now says that it is %q", st.identity, line)
+		}
+		if previous = line; matches > 0 {
+			st.owed -= matches
+			c.answered, c.afterBlock, c.unechoed = true, false, c.unechoed[:0]
+			return nil
+		}
+	}
+	return link.Protocolf("it gives a new answer to each %s, last %s", probe, excerpt(previous))
+}
+
+// nextWords reads up to a line that could be an identity.
+func (s *Session) nextWords(c *conn) (string, error) {
+	for {
+		line, err := c.readText(false)
+		if err != nil {
+			return "", err
 		}
 		for n := c.promptLength(line); n > 0; n = c.promptLength(line) {
 			line = line[n:]
 		}
-		// With an END mark, a reply that comes after a device clear belongs to the last query.
-		if st.isIdentity(line) || c.stream == nil && st.identity == "" {
-			st.owed--
-			c.log.text(markReceived, "", line)
-			c.answered, c.afterBlock, c.unechoed = true, false, c.unechoed[:0]
-			return nil
+		line = bytes.TrimSpace(line)
+		// What is left of a broken block may come before the identity, with no line feed between.
+		if known := []byte(s.step.identity); len(known) > 0 && bytes.HasSuffix(line, known) {
+			line = line[len(line)-len(known):]
 		}
-		if c.echoIndex(line) >= 0 {
+		if c.stream != nil && c.echoIndex(line) >= 0 {
 			c.echoes = true
+		} else if c.stream == nil || wordsPattern.Match(line) {
+			c.log.text(markReceived, "", line)
+			if len(line) > 0 {
+				return string(line), nil
+			}
 		}
 		c.log.discarded(line)
 	}
@@ -139,23 +171,22 @@ func (s *Session) prove(c *conn) error {
 // ask sends a query and reads its reply.
 func (s *Session) ask(c *conn, msg string, want expectation) (Reply, error) {
 	st := &s.step
-	if _, err := c.dropUnasked(); err != nil {
+	if err := c.dropUnasked(); err != nil {
 		return Reply{}, err
 	}
 	probing := isProbe(msg)
-	if probing {
-		st.owed++
-	}
 	if err := c.send(msg, true); err != nil {
 		return Reply{}, err
 	}
 	reply, err := c.readReply(want)
 	for err == nil && !probing && st.owed > 0 && !reply.Block && st.isIdentity(reply.Data) {
-		// The answer to an earlier probe: all that came before it has been read.
-		st.owed, st.unproven = st.owed-1, false
+		st.owed-- // that was the answer to an earlier probe
 		reply, err = c.readReply(want)
 	}
 	if err != nil {
+		if strings.Contains(strings.ToUpper(msg), "IDN") {
+			st.owed++ // its late reply could pass for the probe's
+		}
 		return Reply{}, err
 	}
 	if st.unproven && !want.more {
@@ -168,7 +199,6 @@ func (s *Session) ask(c *conn, msg string, want expectation) (Reply, error) {
 		st.owed = 0 // replies come in order, so the older ones never will
 		return reply, nil
 	}
-	st.owed--
 	if st.identity == "" && identityPattern.Match(bytes.TrimSpace(reply.Data)) {
 		st.identity = string(bytes.TrimSpace(reply.Data))
 	}

@@ -53,11 +53,22 @@ func (s *Session) QueryTrace(ctx context.Context, msg string, format TraceFormat
 		}
 		if reply.Block {
 			s.scratch = reply.Data
+			if !c.terminated && swallowedTerminator(reply.Data, format) {
+				return link.Protocolf("the block is shorter than it declares: its last value ends with the terminator")
+			}
 		}
 		values, err = decodeTrace(reply, format, points)
 		return err
 	})
 	return values, err
+}
+
+// swallowedTerminator spots a block that was a byte or two short, so that its terminator made
+// up the count. A line feed alone proves that only in the top byte of a value, where it would
+// mean a number under 1E-31; in the bottom byte it moves a level by less than 0.004 dB.
+func swallowedTerminator(data []byte, format TraceFormat) bool {
+	littleEndian := format == Float32LittleEndian || format == Float64LittleEndian
+	return format != ASCII && bytes.HasSuffix(data, []byte("\r\n")) || littleEndian && bytes.HasSuffix(data, []byte("\n"))
 }
 
 func decodeTrace(reply Reply, format TraceFormat, points int) ([]float64, error) {

@@ -49,7 +49,7 @@ func TestCancelWakesAReadAndTheSessionRecovers(t *testing.T) {
 		require.ErrorIs(t, err, context.Canceled)
 		assert.NotErrorIs(t, err, scpi.ErrTimeout)
 		requireInStep(t, s)
-		assert.Equal(t, []string{"STUCK?", "*IDN?", "SAY? one", "SAY? two"}, d.heard())
+		assert.Equal(t, []string{"STUCK?", "*IDN?", "*IDN?", "SAY? one", "SAY? two"}, d.heard())
 	})
 }
 
