@@ -79,7 +79,7 @@ func tableNotes(r *analysis.Result) []string {
 func CampaignTable(w io.Writer, campaign *Campaign) error {
 	var out, notes strings.Builder
 	columns := tabwriter.NewWriter(&out, 0, 0, 2, ' ', 0)
-	fmt.Fprintln(columns, "CASE\tMARGIN dB\tIN\tVERDICT")
+	fmt.Fprintln(columns, "CASE\tMARGIN dB\tWORST CHECK\tVERDICT")
 	assumed := false
 	for i := range campaign.Cases {
 		c := &campaign.Cases[i]

@@ -110,6 +110,11 @@ func Folders(old, now *Folder, threshold units.DB) (*Comparison, error) {
 		})
 	}
 	pairUp(old.Cases, now.Cases, func(one *reports.Case) string { return one.Name }, c.addCase)
+	if effect, what := verdictChange(old.Verdict, now.Verdict); effect == Regressed && c.Count(Regressed) == 0 {
+		c.Differences = append(c.Differences, Difference{
+			Effect: effect, What: what, Old: &Side{Verdict: old.Verdict}, New: &Side{Verdict: now.Verdict},
+		})
+	}
 	slices.SortStableFunc(c.Differences, func(a, b Difference) int {
 		return slices.Index(byGravity, a.Effect) - slices.Index(byGravity, b.Effect)
 	})

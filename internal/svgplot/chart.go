@@ -68,9 +68,9 @@ type Chart struct {
 }
 
 const (
-	left, right, bottom = 52.0, 16.0, 36.0
+	left, right, bottom = 54.0, 16.0, 36.0
 	// letterWidth is a generous mean for the chart's font.
-	letterWidth = 6.3
+	letterWidth = 6.8
 )
 
 func (c *Chart) top() float64 {
@@ -129,12 +129,12 @@ func (c *Chart) body(out *strings.Builder) {
 	fmt.Fprintf(out, `<g transform="translate(%g %g)"><svg width="%g" height="%g">`, left, c.top(), width, height)
 	out.Write(c.areas)
 	c.grid(out)
-	if c.Simulated {
-		fmt.Fprintf(out, `<text class="stamp" x="%g" y="%g">SIMULATED</text>`, width-6, height-6)
-	}
 	out.Write(c.lines)
 	fmt.Fprintf(out, `</svg><rect class="frame" width="%g" height="%g"/>`, width, height)
 	c.labels(out)
+	if c.Simulated {
+		fmt.Fprintf(out, `<text class="stamp" x="%g" y="%g">SIMULATED</text>`, width, height+31)
+	}
 	c.legend(out)
 	out.Write(c.marks)
 	out.WriteString("</g>")
@@ -165,8 +165,10 @@ func (c *Chart) labels(out *strings.Builder) {
 			fmt.Fprintf(out, `<text x="%.0f" y="%g">%s</text>`, x, height+15, escape(t.Text))
 		}
 	}
-	fmt.Fprintf(out, `<text x="%g" y="%g">%s</text>`, width/2, height+31, escape(c.X.Label))
-	fmt.Fprintf(out, `<text transform="rotate(-90)" x="%g" y="-40">%s</text>`, -height/2, escape(c.Y.Label))
+	// In a small chart, the label moves aside for the stamp.
+	middle := min(width/2, width-85-textWidth(c.X.Label)/2)
+	fmt.Fprintf(out, `<text x="%.0f" y="%g">%s</text>`, middle, height+31, escape(c.X.Label))
+	fmt.Fprintf(out, `<text transform="rotate(-90)" x="%g" y="-41">%s</text>`, -height/2, escape(c.Y.Label))
 	out.WriteString(`</g><g text-anchor="end">`)
 	for _, t := range c.Y.Ticks {
 		fmt.Fprintf(out, `<text x="-5" y="%.0f">%s</text>`, c.py(t.At)+4, escape(strings.Replace(t.Text, "-", "−", 1)))
@@ -187,6 +189,6 @@ func (c *Chart) legend(out *strings.Builder) {
 			out.Write(path{}.to('M', x, y).to('h', sample).element(nil, string(key.Style)))
 		}
 		fmt.Fprintf(out, `<text x="%.0f" y="%g">%s</text>`, x+sample+5, y+4, escape(key.Text))
-		x += sample + 14 + textWidth(key.Text)
+		x += sample + 17 + textWidth(key.Text)
 	}
 }

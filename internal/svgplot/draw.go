@@ -34,7 +34,7 @@ func (p path) to(command byte, numbers ...float64) path {
 var outlines = map[Shape]string{
 	Cross:    "m-3.5-3.5l7 7m0-7l-7 7",
 	Triangle: "m0-4.5l4.5 8h-9z",
-	Diamond:  "m0-5.5l5.5 5.5-5.5 5.5-5.5-5.5z",
+	Diamond:  "m0-7l7 7-7 7-7-7z",
 	Dot:      "h0",
 }
 
@@ -165,8 +165,8 @@ func (c *Chart) Callout(x, y float64, text string) {
 		return
 	}
 	half := textWidth(text)/2 + 4
-	if py += 20; py > height-4 {
-		py -= 31
+	if py += 21; py > height-4 {
+		py -= 33
 	}
 	c.marks = fmt.Appendf(c.marks, `<text class="callout" x="%.0f" y="%.0f">%s</text>`, min(max(px, half), width-half), py, escape(text))
 }

@@ -10,7 +10,7 @@ const STYLES = {
   cursor: { colour: "--muted", width: 1, dash: [3, 3] },
   cross: { colour: "--fail", width: 2, shape: "m-3.5-3.5l7 7m0-7l-7 7" },
   triangle: { colour: "--doubt", width: 1.4, shape: "m0-4.5l4.5 8h-9z", fill: "#fff" },
-  diamond: { colour: "--ink", width: 1.4, shape: "m0-5.5l5.5 5.5-5.5 5.5-5.5-5.5z" },
+  diamond: { colour: "--ink", width: 1.1, shape: "m0-7l7 7-7 7-7-7z" },
   ring: { colour: "--ink", width: 1.5, shape: "m-4 0a4 4 0 1 0 8 0a4 4 0 1 0-8 0", fill: "#fff" },
 };
 
