@@ -35,7 +35,7 @@ func (t *Trace) Bias() analysis.Detector {
 		return analysis.Peak
 	case mentions(d, "rms", "av"), averaged && ofPower && d != "":
 		return analysis.RMS
-	case mentions(d, "samp") && averaged:
+	case averaged && !ofPower && (d == "" || mentions(d, "samp")):
 		return analysis.LogAverage
 	case mentions(d, "samp"):
 		return analysis.Sample

@@ -34,7 +34,7 @@ var (
 	unitSpelling = strings.NewReplacer("µ", "u", "μ", "u", "æ", "u", "\ufffd", "u", "²", "2", "^", "", "√", "sqrt",
 		"watts", "w", "watt", "w", "volts", "v", "volt", "v", "vrms", "v", "_per_", "/", "per", "/", "_", "/",
 		" ", "", "(", "", ")", "")
-	perBandwidth  = regexp.MustCompile(`^(.+?)[-/.·*]?(sqrt|rt|root)?/?(\d+(?:\.\d+)?)?([km]?hz)(-1)?$`)
+	perBandwidth  = regexp.MustCompile(`^(dbm[vw]|db[up]w|dbuv|db[mvw]|v2|[munp]?[vw])[-/.·*]?(sqrt|rt|root)?/?(\d+(?:\.\d+)?)?([km]?hz)(-1)?$`)
 	fieldStrength = regexp.MustCompile(`/(c?m2?|met(er|re)2?)$|^db(pt|g|uvm)$`)
 	current       = regexp.MustCompile(`^(db)?[mu]?a(mps?)?$`)
 )
@@ -100,18 +100,19 @@ var (
 	linearUnit  = regexp.MustCompile(`(?i)(?:^|[_ /])([munpµμ]?(?:v|w|vrms|volts?|watts?|v\^?2|v²)(?:(?:_per_|[_/])\S*(?:hz|m))?)$`)
 )
 
+// splitDecibels matches the "dB(µV)" and "dB µV" that stand for dBµV.
+var splitDecibels = regexp.MustCompile(`(?i)db ?\(([mµμu]?[vw][^()]*)\)|db[ _]([mµμu]?[vw]\b)`)
+
 // unitIn finds the unit in a heading such as "Level [dBm]" or "psd_dbm_hz", or returns "".
 func unitIn(heading string) string {
-	for _, m := range bracketed.FindAllStringSubmatch(heading, -1) {
-		inner := strings.TrimSpace(m[1])
-		if _, err := parseUnit(inner); err == nil {
-			if rest := heading[strings.Index(heading, m[0])+len(m[0]):]; !strings.HasPrefix(strings.TrimSpace(rest), "/") {
-				return inner
+	heading = splitDecibels.ReplaceAllString(heading, "dB$1$2")
+	for _, at := range bracketed.FindAllStringSubmatchIndex(heading, -1) {
+		unit, rest := strings.TrimSpace(heading[at[2]:at[3]]), strings.TrimSpace(heading[at[1]:])
+		if _, err := parseUnit(unit); err == nil || fieldStrength.MatchString(strings.ToLower(unit)) {
+			if strings.HasPrefix(rest, "/") {
+				unit += rest
 			}
-			return inner + strings.TrimSpace(heading[strings.Index(heading, m[0])+len(m[0]):])
-		}
-		if linear := linearUnit.FindStringSubmatch(inner); linear != nil {
-			return linear[1]
+			return unit
 		}
 	}
 	for _, pattern := range []*regexp.Regexp{decibelUnit, linearUnit} {

@@ -2,6 +2,7 @@ package table
 
 import (
 	"bytes"
+	"regexp"
 	"strings"
 )
 
@@ -16,6 +17,9 @@ type dialect struct {
 // separators are in order of preference, since a file that uses one often holds those after it too.
 const separators = "\t;|, "
 
+// scrap matches a cell that holds the end of one number and the start of the next.
+var scrap = regexp.MustCompile(`^[-+.,\d]*\d[\t;|, ]+[-+]?\d[-+.,\d]*$`)
+
 // sniff finds the separator that cuts a sample of the lines into the most numbers
 // and the fewest scraps of numbers, and then the decimal mark of those numbers.
 func sniff(text []byte) dialect {
@@ -26,7 +30,8 @@ func sniff(text []byte) dialect {
 		for _, line := range lines {
 			score += d.learn(line)
 		}
-		if score > most {
+		// A later separator has to do clearly better, since words in a header can add to its score.
+		if 4*score > 5*most {
 			best, most = d, score
 		}
 	}
@@ -45,7 +50,7 @@ func (d *dialect) learn(line []byte) (score int) {
 			numbers++
 			point = point || shape == decimalPoint
 			comma = comma || shape == decimalComma
-		case strings.ContainsAny(cell, "0123456789") && strings.ContainsAny(cell, "\t;|,"):
+		case scrap.MatchString(cell):
 			score--
 		}
 	}

@@ -57,31 +57,45 @@ func (s *Scanner) Layout() (Layout, error) {
 }
 
 // findNamed looks for headings that name a frequency, with a number under that one.
-func (s *Scanner) findNamed(head []Row) (Layout, int) {
+// A title can look like them, so headings as wide as the first row are preferred.
+func (s *Scanner) findNamed(head []Row) (best Layout, first int) {
+	first = -1
 	for i, row := range head {
-		if startsTable(row) && i+2 < len(head) && startsTable(head[i+1]) && startsTable(head[i+2]) {
+		if i+2 < len(head) && startsTable(row) && startsTable(head[i+1]) && startsTable(head[i+2]) {
 			break
 		}
-		names := s.headings(row)
-		freq := slices.IndexFunc(names, frequencyName.MatchString)
-		// A number beside the name makes it a setting, such as the start frequency.
-		if freq < 0 || len(names) < 2 || IsNumber(Row{Cells: names}.Cell(freq+1)) {
+		l, rows := s.under(row, head[i+1:])
+		if rows < 0 {
 			continue
 		}
-		for first := i + 1; first < min(i+6, len(head)); first++ {
-			if IsNumber(head[first].Cell(freq)) && !head[first].IsComment() {
-				if below := s.headings(head[i+1]); first > i+1 && allUnits(below) {
-					names = joinUnits(names, below)
-				}
-				return Layout{Names: names, NamesLine: row.Line, Freq: freq}, first
-			}
-			// A title that speaks of frequency gives way to the headings under it.
-			if below := s.headings(head[first]); !allUnits(below) && len(below) > 1 && slices.ContainsFunc(below, frequencyName.MatchString) {
-				break
-			}
+		if len(head[i+1+rows].Cells) <= len(l.Names) {
+			return l, i + 1 + rows
+		}
+		best, first = l, i+1+rows
+	}
+	return best, first
+}
+
+// under takes row for the headings, and returns how many rows lie between it and the numbers, or −1.
+func (s *Scanner) under(row Row, below []Row) (Layout, int) {
+	l := Layout{Names: s.headings(row), NamesLine: row.Line}
+	l.Freq = slices.IndexFunc(l.Names, frequencyName.MatchString)
+	// A number beside the name makes it a setting, such as the start frequency.
+	if l.Freq < 0 || len(l.Names) < 2 || IsNumber(l.Name(l.Freq+1)) {
+		return l, -1
+	}
+	for i, next := range below[:min(5, len(below))] {
+		if IsNumber(next.Cell(l.Freq)) && !next.IsComment() {
+			return l, i
+		}
+		switch names := s.headings(next); {
+		case i == 0 && allUnits(names):
+			l.Names = joinUnits(l.Names, names)
+		case len(names) > 1 && slices.ContainsFunc(names, frequencyName.MatchString):
+			return l, -1
 		}
 	}
-	return Layout{}, -1
+	return l, -1
 }
 
 // findUnnamed takes the first column for the frequency, and the row above for headings if it has their form.
