@@ -24,6 +24,6 @@ func Example() {
 	}
 	fmt.Printf("%.1f dBm in %v\n", capture.Level, capture.ENBW)
 	// Output:
-	// plain table with a peak of 77 dBµV at 17.7 MHz
+	// plain table with a peak of 77 dBuV at 17.7 MHz
 	// [-30.0 -30.5 -30.2] dBm in 10.6 kHz
 }

@@ -197,6 +197,7 @@ func TestRefusals(t *testing.T) {
 		"is negative":        {"RBW,1000\nf_hz,level_v\n1e6,-40\n2e6,-41\n"},
 		"file:3: \"-4o\"":    {"f_hz,p_dbm_hz\n1e6,-40\n2e6,-4o\n3e6,-40\n"},
 		"file:3: the table":  {"f_hz,p_dbm_hz\n1e6,-40\n2o6,-40\n", "f_hz,p_dbm_hz\n1e6,-40\n# RBW 1 MHz\n3e6,-40\n"},
+		"file:2: the table":  {"f_hz,p_dbm_hz\n#N/A,-40\n2e6,-40\n3e6,-40\n", "f_hz,p_dbm_hz\nca. 1e6,-40\n2e6,-40\n3e6,-40\n"},
 		"file:2: the row":    {"f_mhz,p_dbm_hz\n1,5,-40,25\n2,5,-41,25\n"},
 		"file:22: \"1oo2":    {sample(t, "keysight.csv", "10020000,", "1oo20000,")},
 		"middle of a row":    {"f_hz,p_dbm_hz\n1e6,-40\n2e6,-41\n300"},

@@ -45,7 +45,7 @@ func readRigol(s *source) error {
 				}
 			}
 			t = Trace{Name: row.Cell(0)}
-		case t.Freq != nil && !row.IsComment():
+		case (t.Freq != nil || table.IsNumber(row.Cell(2))) && !row.IsComment():
 			return s.Errorf(row.Line, "%.40q is not a frequency and a level, each with its unit: the file is damaged or was cut short", row.Text)
 		}
 	}

@@ -112,7 +112,7 @@ func unitIn(heading string) string {
 			if strings.HasPrefix(rest, "/") {
 				unit += rest
 			}
-			return unit
+			return respell(unit)
 		}
 	}
 	for _, pattern := range []*regexp.Regexp{decibelUnit, linearUnit} {
@@ -125,9 +125,9 @@ func unitIn(heading string) string {
 
 // respell gives the usual spelling of a unit that was flattened into a heading.
 func respell(unit string) string {
-	flat := unitSpelling.Replace(strings.ToLower(unit))
-	for _, usual := range []string{"dBm", "dBm/Hz", "dBuV", "dBmV", "dBV", "dBW", "dBc/Hz", "dB", "V", "mV", "W", "mW", "W/Hz", "mW/Hz"} {
-		if strings.EqualFold(flat, usual) {
+	meaning, err := parseUnit(unit)
+	for _, usual := range []string{"dBm", "dBm/Hz", "dBuV", "dBmV", "dBV", "dBW", "V", "mV", "uV", "W", "mW", "W/Hz", "mW/Hz"} {
+		if same, _ := parseUnit(usual); err == nil && same == meaning {
 			return usual
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode"
 
 	"psdbench/units"
 )
@@ -43,12 +44,15 @@ func (s *Scanner) Layout() (Layout, error) {
 		if len(head) == 0 {
 			return l, cmp.Or(s.err, s.Errorf(0, "the file is empty"))
 		}
-		return l, cmp.Or(s.err, s.Errorf(0, "no rows with a frequency and a value were found in the first %d lines", MaxHead))
+		return l, cmp.Or(s.err, s.Errorf(0, "no rows with a frequency and a value were found in the first %d lines: "+
+			"a table needs two columns of plain numbers, with their units in the headings", MaxHead))
 	}
 	l.Preamble, l.First = head[:first], head[first]
 	l.NamesLine = cmp.Or(l.NamesLine, l.First.Line)
 	for range first {
-		s.Next()
+		if row, _ := s.Next(); l.Names != nil && row.Line > l.NamesLine && l.isBroken(row) {
+			return l, s.breaksOff(row)
+		}
 	}
 	if name := l.Name(l.Freq); timeName.MatchString(name) {
 		return l, s.Errorf(l.NamesLine, "the column %.40q holds times, not frequencies: this is a zero-span trace or a waveform, not a spectrum", name)
@@ -186,11 +190,26 @@ func (s *Scanner) Table(l Layout, shift int, values []int, matters func(Row) boo
 	}
 	stop, _ := s.Peek()
 	for row, ok := s.Next(); ok; row, ok = s.Next() {
-		if cell := row.Cell(l.Freq); IsNumber(cell) || cell != "" && cell[0]-'0' <= 9 && IsNumber(row.Cell(values[0])) {
-			return block, s.Errorf(stop.Line, "the table breaks off at %.60q, which does not have a number for a frequency", stop.Text)
+		if IsNumber(row.Cell(l.Freq)) || l.isBroken(row) {
+			return block, s.breaksOff(stop)
 		}
 	}
 	return block, s.err
+}
+
+// isBroken tells a row with a spoilt frequency, which must not be passed over, from a line of text.
+func (l Layout) isBroken(row Row) bool {
+	cell := row.Cell(l.Freq)
+	hasDigit := func(text string) bool { return strings.ContainsFunc(text, unicode.IsDigit) }
+	others := slices.Delete(slices.Clone(row.Cells), min(l.Freq, len(row.Cells)), min(l.Freq+1, len(row.Cells)))
+	if noReading[strings.ToLower(cell)] {
+		return slices.ContainsFunc(others, IsNumber)
+	}
+	return !row.IsComment() && len(row.Cells) <= l.Width() && hasDigit(cell) && slices.ContainsFunc(others, hasDigit)
+}
+
+func (s *Scanner) breaksOff(row Row) error {
+	return s.Errorf(row.Line, "the table breaks off at %.60q, which does not have a number for a frequency", row.Text)
 }
 
 // FrequencyShift finds a unit of frequency in text, and returns its power of ten.

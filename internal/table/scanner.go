@@ -38,9 +38,9 @@ func (r Row) Cell(i int) string {
 	return r.Cells[i]
 }
 
-// Key returns the first cell in lower case, without a final colon.
+// Key returns the first cell in lower case, with plain spaces and no final colon.
 func (r Row) Key() string {
-	return strings.ToLower(strings.TrimRight(r.Cell(0), ": "))
+	return strings.ToLower(strings.TrimRight(strings.Join(strings.Fields(r.Cell(0)), " "), ": "))
 }
 
 // IsComment reports whether the row starts with a comment mark.
