@@ -22,9 +22,7 @@ func (a *analyzer) configure(ctx context.Context, want Settings) (Trace, error) 
 	now := mode{zeroSpan: want.Span.Width() == 0, trigger: want.Trigger}
 	before := a.panel.mode
 	a.panel.mode = &now
-	if before == nil {
-		d.survey()
-	} else if before.zeroSpan != now.zeroSpan {
+	if before != nil && before.zeroSpan != now.zeroSpan {
 		a.panel.forget(m.Start, m.Stop, m.Centre, m.Span, m.SweepTime, m.RBW, m.VBW, m.Points)
 	}
 
@@ -41,16 +39,6 @@ func (a *analyzer) configure(ctx context.Context, want Settings) (Trace, error) 
 		return Trace{}, d.err
 	}
 	return got, plausible(got, now.zeroSpan)
-}
-
-// survey reads where the essential settings start, to tell later whether they follow.
-func (d *dialogue) survey() {
-	m := d.commands
-	for _, c := range []Command{m.Start, m.Stop, m.RBW, m.Points, m.Attenuation} {
-		if c.present() {
-			d.number(c)
-		}
-	}
 }
 
 func (d *dialogue) verifyFixed() {
@@ -98,7 +86,7 @@ func (d *dialogue) tune(want Settings, got *Settings) {
 	case zeroSpan:
 		d.set(m.Span, "0")
 		d.set(m.Centre, hertz(want.Span.From))
-	case float64(want.Span.From) > d.panel.read[m.Start]:
+	case float64(want.Span.From) > d.recall(m.Start, false):
 		// The leading end goes first, so that the two never cross and push each other.
 		d.set(m.Stop, hertz(want.Span.To))
 		d.set(m.Start, hertz(want.Span.From))

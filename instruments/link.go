@@ -214,6 +214,11 @@ func refusedError(message string, refusal error) error {
 }
 
 func mismatchError(query, reply, want string) error {
+	if _, err := scpi.ParseFloat(want); err == nil {
+		if _, err := scpi.ParseFloat(reply); err != nil {
+			return fmt.Errorf("%s: %w", query, err)
+		}
+	}
 	return fmt.Errorf("%s reads %.40q after it was set to %s: preset the instrument, and check that nothing else controls it (%w)", query, reply, want, ErrUnsupported)
 }
 

@@ -54,6 +54,12 @@ func (d *dialogue) set(c Command, value string) bool {
 	if d.err != nil || !c.present() || d.panel.sent[c] == value {
 		return false
 	}
+	if d.essential(c) && !d.panel.moved[c] {
+		// Until a setting has been seen to follow, it is read first, to tell a refusal from a clipped value.
+		if d.panel.read[c], d.err = d.QueryFloat(d.ctx, c.Query); d.err != nil {
+			return false
+		}
+	}
 	message := c.with(value)
 	d.panel.sent[c] = value
 	d.panel.written = append(d.panel.written, message)
@@ -67,9 +73,6 @@ func (d *dialogue) number(c Command) float64 {
 		return 0
 	}
 	value, err := d.QueryFloat(d.ctx, c.Query)
-	if err == nil && !(math.Abs(value) < 1e15) {
-		err = fmt.Errorf("%w: %s gave %g", scpi.ErrProtocol, c.Query, value)
-	}
 	if d.err = err; err != nil {
 		return 0
 	}
