@@ -66,7 +66,7 @@ func keysightMap(model string) AnalyzerMap {
 
 		Sweep: "INIT", Abort: "ABOR",
 		Trace: "TRAC? TRACE1", Format: scpi.Float32LittleEndian,
-		Overload: "STAT:QUES:INT:COND?", OverloadBits: 1 << 4,
+		Overload: "STAT:QUES:INT:COND?", OverloadBits: 1<<4 | 1<<5, // input overload, over range
 	}
 	// Finer attenuator steps are an option on the CXA and the EXA, so they are not counted on.
 	switch limits := &m.Limits; {
