@@ -7,6 +7,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -127,7 +128,7 @@ func (f *maskFlags) outputs(cmd *cobra.Command, spec *masks.Spec) (outputs []mas
 				return nil, nil, err
 			}
 			add(true, export.path, line.Write)
-			warnings = append(warnings, line.Warnings...)
+			warnings = append(warnings, slices.DeleteFunc(line.Warnings, func(w string) bool { return slices.Contains(warnings, w) })...)
 		}
 	}
 	if !given("keysight") && !given("rs") && (given("rbw") || given("loss") || given("subframe")) {
