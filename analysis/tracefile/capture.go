@@ -96,7 +96,6 @@ func (t *Trace) capture(o Options, warn func(string, ...any)) (analysis.Capture,
 	if c.Level, err = unit.toDBm(t.Level, input); err != nil {
 		return c, err
 	}
-	c.Freq, c.Level = markGaps(c.Freq, c.Level, c.RBW)
 	coupling := cmp.Or(o.Coupling, t.Coupling)
 	if coupling == AC {
 		c.ReadsLowBelow = acCorner

@@ -126,23 +126,3 @@ func TestBias(t *testing.T) {
 		}
 	}
 }
-
-func TestGapsAreMarkedMissing(t *testing.T) {
-	missing := func(rbw units.Hz, freq ...units.Hz) (at []units.Hz) {
-		freq, level := markGaps(freq, make([]units.DBm, len(freq)), rbw)
-		require.True(t, risesStrictly(freq))
-		for i, v := range level {
-			if math.IsNaN(float64(v)) {
-				at = append(at, freq[i])
-			}
-		}
-		return at
-	}
-	assert.Equal(t, []units.Hz{40, 90}, missing(10, 10, 20, 30, 100, 110, 120))
-	assert.Equal(t, []units.Hz{40}, missing(10, 10, 20, 30, 50, 60), "one row left out")
-	assert.Len(t, missing(10, 10, 20, 30, 40, 100, 200, 210, 220, 230), 4, "a stray point in a gap")
-	assert.NotEmpty(t, missing(10, 10, 20, 30, 500), "a stray point at the end")
-	assert.Empty(t, missing(20, 10, 20, 30, 50, 60), "the filter spans it")
-	assert.Empty(t, missing(0, 1, 2, 3, 4, 14, 24, 34, 44), "a change of step")
-	assert.Empty(t, missing(0, 100, 110, 121, 133, 146, 161, 177, 195, 214, 236), "a log sweep")
-}

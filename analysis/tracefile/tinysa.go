@@ -3,6 +3,7 @@ package tracefile
 import (
 	"bytes"
 	"regexp"
+	"slices"
 
 	"psdbench/internal/table"
 )
@@ -13,7 +14,7 @@ import (
 var tinySA = format{
 	name: "tinySA CSV",
 	recognise: func(_ string, head []table.Row) bool {
-		return len(head) > 0 && tinySARow.MatchString(head[0].Text)
+		return slices.ContainsFunc(head, func(row table.Row) bool { return tinySARow.MatchString(row.Text) })
 	},
 	read: func(s *source) error {
 		text := tinySAGap.ReplaceAll(bytes.TrimLeft(s.Rest(), " "), []byte{','})
