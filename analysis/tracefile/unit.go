@@ -6,6 +6,7 @@ import (
 	"regexp"
 	"strings"
 
+	"psdbench/internal/bigslice"
 	"psdbench/units"
 )
 
@@ -78,7 +79,7 @@ func (u levelUnit) toDBm(readings []float64, input units.Ohms) ([]units.DBm, err
 	if u.voltage {
 		offset += 30 - 10*math.Log10(float64(input))
 	}
-	levels := make([]units.DBm, len(readings))
+	levels := bigslice.Make[units.DBm](len(readings))
 	for i, v := range readings {
 		if u.decibels != 0 {
 			if v < 0 {

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"sync"
 
+	"psdbench/internal/bigslice"
 	"psdbench/internal/textfile"
 	"psdbench/units"
 )
@@ -50,9 +51,9 @@ func (s *Scanner) Block(c Columns) (Block, error) {
 	if lines > MaxRows+MaxHead {
 		return Block{}, s.Errorf(0, "%w: the limit is %d rows", textfile.ErrTooLarge, MaxRows)
 	}
-	r.block = Block{Freq: make([]units.Hz, room), Values: make([][]float64, len(c.Values))}
+	r.block = Block{Freq: bigslice.Make[units.Hz](room), Values: make([][]float64, len(c.Values))}
 	for i := range r.block.Values {
-		r.block.Values[i] = make([]float64, room)
+		r.block.Values[i] = bigslice.Make[float64](room)
 	}
 	each(pieces, r.read)
 

@@ -9,6 +9,8 @@ import (
 	"io"
 	"io/fs"
 	"os"
+
+	"psdbench/internal/bigslice"
 )
 
 // ErrTooLarge is wrapped by the error for a file past its limit.
@@ -65,7 +67,7 @@ func ReadRaw(path string, limit int64) ([]byte, error) {
 		return nil, err
 	}
 	// The spare room lets the buffer see the end of the file without growing.
-	raw := bytes.NewBuffer(make([]byte, 0, info.Size()+bytes.MinRead))
+	raw := bytes.NewBuffer(bigslice.Make[byte](int(info.Size()) + bytes.MinRead)[:0])
 	if _, err := raw.ReadFrom(io.LimitReader(file, limit+1)); err != nil {
 		return nil, fileError(path, err)
 	}

@@ -1,0 +1,18 @@
+// Package bigslice makes slices of many megabytes that are quick to fill.
+package bigslice
+
+import "unsafe"
+
+// hugePage is the size of a huge page on amd64 and on most arm64 systems.
+const hugePage = 2 << 20
+
+// Make is make([]T, n) for a slice that will be written in full, and whose elements hold no pointers.
+// Where it can, it asks for huge pages: the first touch of each 4 KiB page is a fault, and
+// in a virtual machine those cost more than parsing or judging the data that fills them.
+func Make[T any](n int) []T {
+	s := make([]T, n)
+	if size := n * int(unsafe.Sizeof(*new(T))); size >= hugePage {
+		adviseHugePages(unsafe.Slice((*byte)(unsafe.Pointer(&s[0])), size))
+	}
+	return s
+}
