@@ -79,7 +79,7 @@ func (f *finding) conclude() {
 	switch {
 	case f.j.timing.mismatch():
 		f.inconclusive(advice{
-			"The bursts do not match the line file, so neither the gate nor the duty correction can be trusted. " + f.j.timing.result.Summary,
+			"The bursts do not match the line file, so neither the gate nor the duty correction can be trusted. " + f.j.timing.Summary,
 			"Check tdd and direction in the line file, that the transmitter is on, and that the trigger marks the start of the downstream burst.",
 		})
 		f.doubts, f.rivals = nil, nil

@@ -10,62 +10,32 @@ import (
 	"psdbench/units"
 )
 
-// blindSpot is a range that the analyzer cannot measure, under the name that waives it.
-type blindSpot struct {
-	name   string
-	span   units.Span
-	why    string
-	remedy string
-}
-
-func (f *finding) blindSpots() []blindSpot {
-	var out []blindSpot
-	everything := units.Span{To: units.Hz(math.Inf(1))}
-	if reach := f.j.Reach; reach != nil {
-		if reach.NarrowestRBW > tolerance*f.check.RBW {
-			out = append(out, blindSpot{"rbw", everything,
-				fmt.Sprintf("the analyzer's narrowest RBW is %v", reach.NarrowestRBW), fmt.Sprintf("Use an analyzer with an RBW of %v", f.check.RBW)})
-		}
-		out = append(out,
-			blindSpot{"below-range", units.Span{To: reach.Range.From + f.MBW/2},
-				fmt.Sprintf("the analyzer starts at %v", reach.Range.From), "Use an analyzer that starts lower"},
-			blindSpot{"above-range", units.Span{From: reach.Range.To - f.MBW/2, To: everything.To},
-				fmt.Sprintf("the analyzer ends at %v", reach.Range.To), "Use an analyzer that goes higher"})
-	}
-	var corner units.Hz
-	for i := range f.j.captures {
-		corner = max(corner, f.j.captures[i].ReadsLowBelow)
-	}
-	if corner > 0 {
-		out = append(out, blindSpot{"ac-coupling", units.Span{To: corner + f.MBW/2},
-			fmt.Sprintf("the analyzer is AC-coupled and reads low under %v", corner),
-			"If no DC can reach its input, couple it DC (coupling: dc in the bench file)"})
-	}
-	return out
-}
-
 // explainGaps says what was not measured, and why. It returns no advice if nothing is missing
 // beyond what the user waived.
 func (f *finding) explainGaps() advice {
 	gaps := rangesOf(f.check).without(f.covered)
-	spots := f.blindSpots()
+	reach := f.j.Reach
+	for i := range f.j.captures {
+		reach.ReadsLowBelow = max(reach.ReadsLowBelow, f.j.captures[i].ReadsLowBelow)
+	}
+	spots := reach.BlindSpots(f.check)
 	// What one waiver covers needs no second one.
-	slices.SortStableFunc(spots, func(a, b blindSpot) int {
-		return first(slices.Contains(f.j.Waive, a.name), slices.Contains(f.j.Waive, b.name))
+	slices.SortStableFunc(spots, func(a, b BlindSpot) int {
+		return first(slices.Contains(f.j.Waive, a.Name), slices.Contains(f.j.Waive, b.Name))
 	})
 	var a advice
 	for _, spot := range spots {
-		lost := gaps.within(spot.span)
+		lost := gaps.within(spot.Span)
 		if lost.width() == 0 {
 			continue
 		}
-		gaps = gaps.without(spans{spot.span})
-		if slices.Contains(f.j.Waive, spot.name) {
-			f.waived = append(f.waived, fmt.Sprintf("%s: %v waived as %s, since %s.", f.Name, lost, spot.name, spot.why))
+		gaps = gaps.without(spans{spot.Span})
+		if slices.Contains(f.j.Waive, spot.Name) {
+			f.waived = append(f.waived, fmt.Sprintf("%s: %v waived as %s, since %s.", f.Name, lost, spot.Name, spot.Why))
 			continue
 		}
-		a.reason = join(a.reason, fmt.Sprintf("Not measured from %v: %s.", lost, spot.why))
-		a.remedy = join(a.remedy, fmt.Sprintf("%s, or accept the gap with waive: [%s] in the bench file.", spot.remedy, spot.name))
+		a.reason = join(a.reason, fmt.Sprintf("Not measured from %v: %s.", lost, spot.Why))
+		a.remedy = join(a.remedy, fmt.Sprintf("%s, or accept the gap with waive: [%s] in the bench file.", spot.Remedy, spot.Name))
 	}
 	if len(gaps) > 0 {
 		a.reason = join(a.reason, fmt.Sprintf("Not measured from %v%s.", gaps, f.whyUnusable(gaps)))

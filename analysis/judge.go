@@ -3,9 +3,6 @@
 package analysis
 
 import (
-	"errors"
-	"fmt"
-	"math"
 	"runtime"
 	"slices"
 
@@ -23,7 +20,7 @@ type judge struct {
 	byRole   map[Role][]*series
 	// z is the width of the confidence bounds, in standard deviations.
 	z      float64
-	timing timing
+	timing *TimingResult
 	// findWorst asks each check for the points that may be its worst.
 	findWorst bool
 }
@@ -38,7 +35,7 @@ func Judge(spec *masks.Spec, captures []Capture, opts Options) (*Result, error) 
 		Format: ResultFormat, Complete: true,
 		Profile: spec.Profile.Name, Standard: spec.Profile.Standard, Direction: spec.Line.Direction,
 		DecisionRule: opts.decisionRule(slices.ContainsFunc(captures, func(c Capture) bool { return c.Dwell > 0 })),
-		Checks:       []CheckResult{}, Skipped: j.leftOut(), Timing: j.timing.result,
+		Checks:       []CheckResult{}, Skipped: j.leftOut(), Timing: j.timing,
 		Spec: spec, Path: opts.Path,
 	}
 	for i := range captures {
@@ -61,26 +58,16 @@ func Judge(spec *masks.Spec, captures []Capture, opts Options) (*Result, error) 
 }
 
 func newJudge(spec *masks.Spec, captures []Capture, opts Options) (*judge, error) {
-	if c := opts.confidence(); !(c >= 0.5 && c < 1) {
-		return nil, fmt.Errorf("a confidence of %g is not at least 0.5 and under 1", c)
+	if err := opts.Validate(spec, captures); err != nil {
+		return nil, err
 	}
 	j := &judge{Options: opts, spec: spec, captures: captures, byRole: map[Role][]*series{}}
 	j.z = deviationsFor(opts.confidence(), spec.Checks)
 	for i := range captures {
-		c := &captures[i]
-		if err := c.validate(); err != nil {
-			return nil, fmt.Errorf("%s: %w", c.name(i), err)
-		}
-		if c.Role == Timing {
-			continue
-		}
-		if s := newSeries(c, opts.Path); s != nil {
-			j.byRole[c.Role] = append(j.byRole[c.Role], s)
-		}
-	}
-	if span := j.judgedSpan(); span.Width() >= 0 {
-		if err := opts.Path.Covers(span); err != nil {
-			return nil, err
+		if c := &captures[i]; c.Role != Timing {
+			if s := newSeries(c, opts.Path); s != nil {
+				j.byRole[c.Role] = append(j.byRole[c.Role], s)
+			}
 		}
 	}
 	var reach units.Hz
@@ -90,47 +77,8 @@ func newJudge(spec *masks.Spec, captures []Capture, opts Options) (*judge, error
 	for _, role := range []Role{Measure, Step, Confirm} {
 		j.byRole[role] = stitch(j.byRole[role], reach)
 	}
-	j.timing = findTiming(spec, captures)
+	j.timing = FindBursts(spec, captures)
 	return j, nil
-}
-
-func (c *Capture) name(i int) string {
-	if c.Source != "" {
-		return c.Source
-	}
-	return fmt.Sprintf("capture %d", i+1)
-}
-
-func (c *Capture) validate() error {
-	switch {
-	case len(c.Freq) != len(c.Level):
-		return fmt.Errorf("%d frequencies but %d levels", len(c.Freq), len(c.Level))
-	case !c.Density && !(c.RBW > 0 && c.ENBW > 0), !(c.RBW >= 0):
-		return errors.New("a level in dBm needs its RBW and noise bandwidth")
-	case !(c.Duty >= 0 && c.Duty <= 1):
-		return fmt.Errorf("a duty of %g is not between 0 and 1", c.Duty)
-	case !(c.Dwell >= 0):
-		return fmt.Errorf("a dwell of %g s is negative", c.Dwell)
-	}
-	for i, f := range c.Freq {
-		if math.IsNaN(float64(f)) || math.IsInf(float64(f), 0) || i > 0 && f <= c.Freq[i-1] && c.Role != Timing {
-			return fmt.Errorf("the frequency of point %d does not rise", i+1)
-		}
-	}
-	return nil
-}
-
-// judgedSpan returns the lowest and the highest centre frequency that is both measured and selected.
-func (j *judge) judgedSpan() units.Span {
-	all := units.Span{From: units.Hz(math.Inf(1))}
-	for _, c := range j.selected() {
-		for _, s := range j.byRole[Measure] {
-			if part := overlap(c.Span(), units.Span{From: s.Freq[0], To: s.Freq[len(s.Freq)-1]}); part.Width() > 0 {
-				all = units.Span{From: min(all.From, part.From), To: max(all.To, part.To)}
-			}
-		}
-	}
-	return all
 }
 
 func (j *judge) selected() []*masks.Check {

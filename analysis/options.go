@@ -6,7 +6,6 @@ import (
 	"strconv"
 
 	"psdbench/masks"
-	"psdbench/units"
 )
 
 // DefaultConfidence is the probability that a run's statistical decisions are all right.
@@ -30,16 +29,9 @@ type Options struct {
 	// GuardBand calls a reading within the expanded uncertainty of its limit Inconclusive.
 	GuardBand bool `json:"guard_band,omitempty"`
 	// Reach is what the analyzer could measure, if known. It explains gaps.
-	Reach *Reach `json:"reach,omitempty"`
-	// Waive names the limits of the analyzer whose gaps the user accepts:
-	// "below-range", "above-range", "ac-coupling" and "rbw".
+	Reach Reach `json:"reach,omitzero"`
+	// Waive names the blind spots that the user accepts.
 	Waive []string `json:"waive,omitempty"`
-}
-
-// Reach is the limits of an analyzer.
-type Reach struct {
-	Range        units.Span `json:"range"`
-	NarrowestRBW units.Hz   `json:"narrowest_rbw_hz"`
 }
 
 // Selects reports whether checks of this kind are judged.

@@ -48,6 +48,8 @@ type Result struct {
 	Warnings []string       `json:"warnings"`
 	Masked   []MaskedResult `json:"masked,omitempty"`
 	Timing   *TimingResult  `json:"timing,omitempty"`
+	// SignalSeen says that the transmitter was seen to be on. Nothing passes without it.
+	SignalSeen bool `json:"signal_seen"`
 
 	// Spec, Spectra and Path are for plots, and are not part of results.json.
 	Spec    *masks.Spec `json:"-"`
@@ -123,7 +125,9 @@ type MaskedResult struct {
 
 // TimingResult compares the bursts seen in zero span with the line's frame. Times are in seconds.
 type TimingResult struct {
-	Matches     bool    `json:"matches"`
+	Matches bool `json:"matches"`
+	// Continuous says that there were no bursts. A gate then does no harm, and the duty correction only overstates.
+	Continuous  bool    `json:"continuous"`
 	WantBurst   float64 `json:"expected_burst_s"`
 	WantPeriod  float64 `json:"expected_period_s"`
 	FoundBurst  float64 `json:"found_burst_s"`

@@ -48,7 +48,7 @@ func (f *finding) ruleFor(s *series) rule {
 	case Minimum:
 		r.mayHide = units.DB(math.Inf(1))
 	}
-	if !s.gated() && f.j.timing.continuous {
+	if !s.gated() && f.j.timing.continuous() {
 		r.mayAdd = -units.Decibels(s.Duty)
 	}
 	if s.Sweep == nil || f.Kind == masks.Power || !s.direct(f.check) {

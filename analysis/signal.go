@@ -117,6 +117,8 @@ func (j *judge) levelFollowsAttenuator() bool {
 // requireSignal withholds a pass unless the transmitter was seen to be on.
 func (j *judge) requireSignal(r *Result) {
 	switch j.signal() {
+	case signalSeen:
+		r.SignalSeen = true
 	case signalUnknown:
 		r.Reason = "Nothing shows that the transmitter was on: too little of the passband was measured. " +
 			"Add a trace of " + j.spec.Passband.String() + "."

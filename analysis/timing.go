@@ -9,19 +9,9 @@ import (
 	"psdbench/units"
 )
 
-// timing is what the latest zero-span capture shows of the frame.
-type timing struct {
-	result *TimingResult
-	// continuous says that there were no bursts. A gate then does no harm, and the duty correction only overstates.
-	continuous bool
-}
+func (t *TimingResult) mismatch() bool { return t != nil && !t.Matches && !t.Continuous }
 
-func (t timing) mismatch() bool { return t.result != nil && !t.result.Matches && !t.continuous }
-
-// FindBursts compares a zero-span capture of at least three frames with the line's frame.
-func FindBursts(spec *masks.Spec, c *Capture) *TimingResult {
-	return findTiming(spec, []Capture{*c}).result
-}
+func (t *TimingResult) continuous() bool { return t != nil && t.Continuous }
 
 // envelope is power against time, one point each step seconds.
 type envelope struct {
@@ -36,7 +26,8 @@ type pulse struct{ start, length float64 }
 // below the wanted one, or above it, and a threshold near either is crossed by noise.
 var thresholds = []units.DBm{10, 15, 20, 6, 25, 30, 40}
 
-func findTiming(spec *masks.Spec, captures []Capture) timing {
+// FindBursts compares the last zero-span capture with the line's frame. It returns nil if there is none that can show it.
+func FindBursts(spec *masks.Spec, captures []Capture) *TimingResult {
 	var c *Capture
 	for i := range captures {
 		if captures[i].Role == Timing && !captures[i].Overloaded && captures[i].Dwell > 0 && slices.ContainsFunc(captures[i].Level, func(l units.DBm) bool { return !missing(l) }) {
@@ -44,14 +35,14 @@ func findTiming(spec *masks.Spec, captures []Capture) timing {
 		}
 	}
 	if c == nil || spec.Frame.Period == 0 {
-		return timing{}
+		return nil
 	}
 	want := spec.Transmissions[0].Burst
 	r := &TimingResult{WantBurst: want.Length, WantPeriod: spec.Frame.Period}
 	e := newEnvelope(c)
 	within := 0.3*spec.Frame.Symbol + 1.5*e.step
 	if float64(len(e.levels))*e.step < 2*r.WantPeriod+want.Length || e.step > spec.Frame.Symbol/2 {
-		return timing{} // The analyzer did not take the sweep time that it was given.
+		return nil // The analyzer did not take the sweep time that it was given.
 	}
 	sorted := slices.Sorted(slices.Values(e.levels))
 	top := sorted[len(sorted)*95/100]
@@ -72,7 +63,7 @@ func findTiming(spec *masks.Spec, captures []Capture) timing {
 			}
 			r.Matches, r.OtherBurst = true, e.otherBurst(spec, pair[0])
 			r.Summary = fmt.Sprintf("Bursts of %.0f µs every %.0f µs, as the line file says.", length*1e6, period*1e6)
-			return timing{result: r}
+			return r
 		}
 	}
 	expected := fmt.Sprintf("the line file says %.0f µs every %.0f µs.", r.WantBurst*1e6, r.WantPeriod*1e6)
@@ -81,11 +72,11 @@ func findTiming(spec *masks.Spec, captures []Capture) timing {
 		r.Summary = fmt.Sprintf("Bursts of %.0f µs every %.0f µs; %s%s", r.FoundBurst*1e6, r.FoundPeriod*1e6, expected, shifted)
 	case e.flat(spec.Frame.Symbol):
 		r.Summary = "Zero span shows a steady level and no bursts; " + expected
-		return timing{result: r, continuous: true}
+		r.Continuous = true
 	default:
 		r.Summary = "Zero span shows no burst that repeats; " + expected
 	}
-	return timing{result: r}
+	return r
 }
 
 // newEnvelope bridges missing points with the level before them.

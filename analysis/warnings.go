@@ -14,20 +14,21 @@ func (j *judge) warnings(masked []MaskedResult) []string {
 			out = append(out, fmt.Sprintf("%s: the detector is %s, not RMS, and %s.", c.name(i), c.Detector, c.Detector.effect()))
 		}
 	}
+	judged := j.judgedSpan(j.spec, j.captures)
 	for _, part := range j.Path {
-		if has, short := part.fallsShort(j.judgedSpan()); short && j.judgedSpan().Width() >= 0 {
+		if has, short := part.fallsShort(judged); short && judged.Width() >= 0 {
 			out = append(out, fmt.Sprintf("%s spans only %v; its end values were held beyond that.", part.Name, has))
 		}
 	}
 	swept := slices.ContainsFunc(j.captures, func(c Capture) bool { return c.Sweep != nil && c.Role == Measure })
 	switch {
-	case j.timing.continuous:
-		out = append(out, j.timing.result.Summary)
-	case j.timing.result == nil && swept && j.spec.Frame.Period > 0:
+	case j.timing.continuous():
+		out = append(out, j.timing.Summary)
+	case j.timing == nil && swept && j.spec.Frame.Period > 0:
 		out = append(out, "The TDD frame was not checked against the line file: the analyzer gave no zero-span trace.")
-	case j.timing.result != nil && j.timing.result.Matches && j.timing.result.OtherBurst > 3 && len(j.spec.Transmissions) == 1:
+	case j.timing != nil && j.timing.Matches && j.timing.OtherBurst > 3 && len(j.spec.Transmissions) == 1:
 		out = append(out, fmt.Sprintf("The other direction's burst is %.0f dB stronger than the %s one: check that the analyzer is at the right end of the line.",
-			j.timing.result.OtherBurst, j.spec.Line.Direction))
+			j.timing.OtherBurst, j.spec.Line.Direction))
 	}
 	for _, m := range masked {
 		name := strings.TrimSpace(fmt.Sprintf("Masked tones %d-%d %s", m.Tones.Start, m.Tones.Stop, m.Subframe))

@@ -38,11 +38,8 @@ func (r *run) findFrame(ctx context.Context) error {
 	}
 	at := r.powerMedian()
 	look := func(trigger instruments.Trigger) (*analysis.TimingResult, error) {
-		c, err := r.sweep(ctx, "timing", setup{role: analysis.Timing}, r.zeroSpan(at, trigger))
-		if err != nil {
-			return nil, err
-		}
-		return analysis.FindBursts(r.Spec, c), nil
+		_, err := r.sweep(ctx, "timing", setup{role: analysis.Timing}, r.zeroSpan(at, trigger))
+		return analysis.FindBursts(r.Spec, r.captures), err
 	}
 	if r.trigger != instruments.Burst {
 		_, err := look(r.trigger)
@@ -70,12 +67,8 @@ func (r *run) findFrame(ctx context.Context) error {
 // and the cable weakens the far end about as much as it does over the whole band.
 func (r *run) powerMedian() units.Hz {
 	c := &r.captures[len(r.captures)-1]
-	var total, below float64
-	for _, level := range c.Level {
-		if !math.IsNaN(float64(level)) {
-			total += level.Milliwatts()
-		}
-	}
+	density, points := meanDensity(c)
+	total, below := density*points*float64(c.ENBW), 0.0
 	for i, level := range c.Level {
 		if !math.IsNaN(float64(level)) {
 			if below += level.Milliwatts(); below >= total/2 {

@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"psdbench/instruments"
+	"psdbench/masks"
 	"psdbench/units"
 )
 
@@ -100,21 +101,39 @@ func (p *planner) quietEnough(r request) units.DBmPerHz {
 	lowest := units.DBmPerHz(math.Inf(1))
 	for i := range p.Spec.Checks {
 		c := &p.Spec.Checks[i]
-		from, to := max(c.Span().From, r.span.From), min(c.Span().To, r.span.To)
-		if len(c.Mask.Segments()) == 0 || !p.Options.Selects(c.Kind) || c.Subframe != r.subframe || p.widestRBW(c.RBW) != r.rbw || from > to {
+		if !p.Options.Selects(c.Kind) || c.Subframe != r.subframe || p.widestRBW(c.RBW) != r.rbw {
 			continue
 		}
 		room := units.DBmPerHz(15)
 		if c.RBW < c.MBW {
 			room = 10
 		}
-		for _, f := range []units.Hz{from, (from + to) / 2, to} {
-			limit, _ := c.Limit(f)
-			lowest = min(lowest, limit-room-units.DBmPerHz(p.Options.Path.Loss(f)))
+		if _, limit, ok := p.tightest(c, r.span); ok {
+			lowest = min(lowest, limit-room)
 		}
 	}
 	if !p.canGate(r.rbw, r.subframe) {
 		lowest += units.DBmPerHz(units.Decibels(p.transmission(r.subframe).Duty))
 	}
 	return lowest
+}
+
+// tightest returns about where within bounds the check's limit is lowest at the analyzer's input, and that limit.
+func (p *planner) tightest(c *masks.Check, bounds units.Span) (at units.Hz, lowest units.DBmPerHz, ok bool) {
+	from, to := max(c.Span().From, bounds.From), min(c.Span().To, bounds.To)
+	if c.Kind == masks.Power || c.Kind == masks.FDXEqual {
+		return 0, 0, false
+	}
+	const places = 16
+	for i := range places {
+		f := from + (to-from)*(units.Hz(i)+0.5)/places
+		if from > to || !c.Contains(f) {
+			continue
+		}
+		limit, _ := c.Limit(f)
+		if limit -= units.DBmPerHz(p.Options.Path.Loss(f)); !ok || limit < lowest {
+			at, lowest, ok = f, limit, true
+		}
+	}
+	return at, lowest, ok
 }

@@ -17,7 +17,9 @@ var errOverloaded = errors.New("the analyzer is overloaded even at its highest a
 func (p *planner) levelRequest(in input) request {
 	band := p.Spec.Profile.Band
 	rbw := max(p.widestRBW(min(band.Width()/50, units.MHz)), p.caps.RBWs[0])
-	return request{setup: setup{role: analysis.Level, rbw: rbw, step: rbw, summed: true, input: in}, span: band, samples: 512}
+	// The band must fit in one sweep. The RMS detector loses nothing between points that lie wider apart than the RBW.
+	step := rbw * units.Hz(math.Ceil(float64(band.Width()/rbw)/float64(max(p.caps.MaxPoints-3, 1))))
+	return request{setup: setup{role: analysis.Level, rbw: rbw, step: step, summed: true, input: in}, span: band, samples: 512}
 }
 
 // bandPower returns the mean power in the band at the analyzer's input, or NaN if that overloads it.
@@ -29,27 +31,33 @@ func (r *run) bandPower(ctx context.Context, in input) (units.DBm, error) {
 	if err := r.take(ctx, "level", r.levelRequest(in)); err != nil {
 		return 0, err
 	}
-	// The mean of the points that were read stands in for any that are missing.
-	var density, points float64
-	for _, c := range r.captures[start:] {
-		for _, level := range c.Level {
-			if c.Overloaded {
-				density = math.NaN()
-			} else if !math.IsNaN(float64(level)) {
-				density, points = density+level.Milliwatts()/float64(c.ENBW), points+1
-			}
+	if len(r.captures) == start {
+		return 0, errors.New("the passband lies outside the analyzer's range")
+	}
+	c := &r.captures[len(r.captures)-1]
+	density, points := meanDensity(c)
+	switch {
+	case c.Overloaded:
+		density = math.NaN()
+	case points == 0:
+		return 0, errors.New("the analyzer returned no reading in the passband: check its state at the front panel")
+	}
+	r.powers[in] = units.DBm(units.Decibels(density * float64(r.Spec.Profile.Band.Width())))
+	return r.powers[in], nil
+}
+
+// meanDensity returns the mean, in mW/Hz, of the points that are not missing, and their number.
+func meanDensity(c *analysis.Capture) (density, points float64) {
+	for _, level := range c.Level {
+		if !math.IsNaN(float64(level)) {
+			density, points = density+level.Milliwatts(), points+1
 		}
 	}
-	if points == 0 && !math.IsNaN(density) {
-		return 0, errors.New("the analyzer returned no reading in the passband: check its range and its state")
-	}
-	r.powers[in] = units.DBm(units.Decibels(density / points * float64(r.Spec.Profile.Band.Width())))
-	return r.powers[in], nil
+	return density / points / float64(c.ENBW), points
 }
 
 // findLevel measures the input power from behind a safe attenuation, and sets the base attenuation from it.
 func (r *run) findLevel(ctx context.Context) error {
-	r.powers = map[input]units.DBm{}
 	for _, in := range []input{r.safeInput(), {attenuation: r.caps.MaxAttenuation}} {
 		power, err := r.bandPower(ctx, in)
 		if err != nil {

@@ -60,7 +60,7 @@ type Journal interface {
 
 // Progress is the state of a run as a sweep begins. Its times are instrument time.
 type Progress struct {
-	// Stage is one of level, timing, prescan, sweep, settle, worst and confirm.
+	// Stage is one of level, timing, prescan, sweep, settle, worst, confirm and noise.
 	Stage string
 	// Sweep counts from one, and What describes it.
 	Sweep int
@@ -89,7 +89,7 @@ type Measurement struct {
 func (m Measurement) JudgeOptions(caps instruments.Capabilities) analysis.Options {
 	opts := m.Options
 	opts.Confidence, opts.AsRead = m.Method.Confidence, m.Method.Dwell == Fixed
-	opts.Reach = &analysis.Reach{Range: caps.Range}
+	opts.Reach = analysis.Reach{Range: caps.Range, ReadsLowBelow: caps.ReadsLowBelow}
 	if len(caps.RBWs) > 0 {
 		opts.Reach.NarrowestRBW = caps.RBWs[0]
 	}
@@ -98,16 +98,9 @@ func (m Measurement) JudgeOptions(caps instruments.Capabilities) analysis.Option
 
 // Run measures the line. With an error it still returns what was measured until then.
 func (m Measurement) Run(ctx context.Context, analyzer instruments.Analyzer) ([]analysis.Capture, error) {
-	if err := m.Method.Validate(); err != nil {
-		return nil, err
-	}
-	p, err := newPlanner(m, analyzer.Capabilities())
+	r, err := newRun(m, analyzer)
 	if err != nil {
 		return nil, err
-	}
-	r := &run{planner: p, analyzer: analyzer, attempts: map[string]int{}}
-	if m.Journal != nil {
-		r.stored = m.Journal.Stored()
 	}
 	for _, stage := range []func(context.Context) error{r.findLevel, r.findFrame, r.firstPass, r.refine} {
 		if err := stage(ctx); err != nil {

@@ -37,6 +37,9 @@ type planner struct {
 }
 
 func newPlanner(m Measurement, caps instruments.Capabilities) (*planner, error) {
+	if err := m.Method.Validate(); err != nil {
+		return nil, err
+	}
 	if len(caps.RBWs) == 0 || caps.MaxPoints < 2 || !(caps.ENBW > 0) || caps.Range.Width() <= 0 {
 		return nil, errors.New("the analyzer's driver gives no RBWs, points, noise bandwidth or range to plan with")
 	}
@@ -70,9 +73,6 @@ type Plan struct {
 
 // Plan returns the first pass on an analyzer with these capabilities, for a transmitter at its power limit.
 func (m Measurement) Plan(caps instruments.Capabilities) (Plan, error) {
-	if err := m.Method.Validate(); err != nil {
-		return Plan{}, err
-	}
 	p, err := newPlanner(m, caps)
 	if err != nil {
 		return Plan{}, err

@@ -34,6 +34,18 @@ type run struct {
 	attempts map[string]int
 }
 
+func newRun(m Measurement, analyzer instruments.Analyzer) (*run, error) {
+	p, err := newPlanner(m, analyzer.Capabilities())
+	if err != nil {
+		return nil, err
+	}
+	r := &run{planner: p, analyzer: analyzer, powers: map[input]units.DBm{}, attempts: map[string]int{}}
+	if m.Journal != nil {
+		r.stored = m.Journal.Stored()
+	}
+	return r, nil
+}
+
 func (r *run) firstPass(ctx context.Context) error {
 	all := r.firstRequests()
 	for i := range all {

@@ -1,0 +1,34 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"psdbench/internal/benchfile"
+	"psdbench/internal/preflight"
+)
+
+func init() { register(newPlanCommand) }
+
+func newPlanCommand() *cobra.Command {
+	var flags runFlags
+	cmd := &cobra.Command{
+		Use:   "plan [SEQUENCE]",
+		Short: "Show the sweeps of a run and the time they need, and measure nothing",
+		Long: "plan takes the flags of run, and touches no instrument. It plans for the driver that the bench file\n" +
+			"names, or else for a Keysight X-series analyzer. With no --bench it plans for the simulated one.",
+		Example: "  psdbench plan --profile 212a\n  psdbench plan --line line.yaml --bench bench.yaml --dwell fixed",
+		Args:    cobra.MaximumNArgs(1),
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			if flags.bench.path == "" {
+				flags.bench.path = benchfile.Sim
+			}
+			r, err := flags.single(cmd)
+			if err != nil {
+				return err
+			}
+			return preflight.Plan(cmd.OutOrStdout(), r)
+		},
+	}
+	flags.add(cmd)
+	return cmd
+}

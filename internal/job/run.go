@@ -1,0 +1,307 @@
+// Package job joins the packages into the three ways of making a run folder: measuring a line,
+// judging saved data, and judging a stored run again.
+package job
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/rs/zerolog"
+
+	"psdbench/analysis"
+	"psdbench/instruments"
+	"psdbench/instruments/sim"
+	"psdbench/internal/benchfile"
+	"psdbench/internal/exit"
+	"psdbench/internal/linefile"
+	"psdbench/internal/runfolder"
+	"psdbench/masks"
+	"psdbench/sequences"
+	"psdbench/units"
+)
+
+// Run is one line to be measured on one bench.
+type Run struct {
+	Line  *linefile.File
+	Bench *benchfile.Bench
+	// Sim shapes a simulated bench. Its Spec and path loss come from Line and Bench.
+	Sim sim.Config
+	Out string
+	// Resume goes on with the run in Out, if there is one.
+	Resume bool
+	Scope  Scope
+	Method sequences.Method
+	// Loop, if not nil, is set on the line simulator first.
+	Loop               *instruments.Loop
+	Device             analysis.Device
+	Operator, Customer string
+	Progress           func(sequences.Progress)
+	Log                zerolog.Logger
+	// Station is an open bench to use. If it is nil, Do opens and closes its own.
+	Station *Station
+}
+
+// Measurement returns what is to be measured, or the fault in the inputs.
+func (r Run) Measurement() (sequences.Measurement, error) {
+	spec := r.Line.Spec
+	path, err := r.Bench.Path(spec.Profile.Termination)
+	m := sequences.Measurement{
+		Spec: spec, Method: r.Method, Gate: r.Bench.Gate, FarEndSilent: farEndSilent(r.Bench, r.Sim, spec), Progress: r.Progress, Log: r.Log,
+		Options: analysis.Options{
+			Path: path, Only: r.Scope.Only, Skip: r.Scope.Skip,
+			Budget: r.Bench.Budget, GuardBand: r.Bench.GuardBand, Waive: r.Bench.Waive,
+		},
+	}
+	if err != nil {
+		return m, err
+	}
+	if err := errors.Join(r.Method.Validate(), r.Scope.validate(spec)); err != nil {
+		return m, err
+	}
+	if r.Loop != nil && r.Bench.LineSimulator == nil {
+		return m, fmt.Errorf("%s: the loop %v needs a line_simulator, and the bench has none", r.Bench.File, r.Loop)
+	}
+	return m, path.Covers(neededSpan(spec, m.Options, r.Bench))
+}
+
+// neededSpan returns the frequencies that the path must be known at. Where the bench waives what lies
+// beyond its analyzer's range, that is not known until it answers, and only the passband is sure.
+func neededSpan(spec *masks.Spec, opts analysis.Options, bench *benchfile.Bench) units.Span {
+	var all units.Span
+	for i := range spec.Checks {
+		if c := &spec.Checks[i]; opts.Selects(c.Kind) {
+			if all.To == 0 {
+				all = c.Span()
+			}
+			all = units.Span{From: min(all.From, c.Span().From), To: max(all.To, c.Span().To)}
+		}
+	}
+	if bench.Waives(benchfile.WaiveBelowRange) {
+		all.From = max(all.From, min(spec.Passband.From, all.To))
+	}
+	if bench.Waives(benchfile.WaiveAboveRange) {
+		all.To = min(all.To, max(spec.Passband.To, all.From))
+	}
+	return all
+}
+
+// NominalCapabilities returns what the bench's analyzer is expected to be capable of, without asking it.
+func (r Run) NominalCapabilities() (instruments.Capabilities, error) {
+	analyzer := r.Bench.Analyzer
+	switch {
+	case analyzer.Map != nil:
+		return analyzer.Map.Capabilities(analyzer.DCCoupling), nil
+	case analyzer.Driver == "" && r.Bench.Simulated:
+		analyzer.Driver = r.Sim.Driver()
+	}
+	return instruments.NominalCapabilities(analyzer.Driver, analyzer.DCCoupling)
+}
+
+// Validate checks all that can be checked with no instrument.
+func (r Run) Validate() error {
+	if _, err := r.Measurement(); err != nil || !r.Bench.Simulated {
+		return err
+	}
+	config := r.Sim
+	config.Spec = r.Line.Spec
+	if r.Loop != nil {
+		config.Loop = r.Loop
+	}
+	return config.Validate()
+}
+
+// Do measures the line and writes its run folder. If the measurement stops early, it returns
+// the result so far together with the error.
+func (r Run) Do(ctx context.Context) (*analysis.Result, error) {
+	if err := r.Validate(); err != nil {
+		return nil, err
+	}
+	folder, err := runfolder.Lock(r.Out, true)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { _ = folder.Close() }() // The lock file holds no data.
+	a := &attempt{Run: r, folder: folder}
+	if err := a.begin(); err != nil {
+		return nil, err
+	}
+	if a.manifest.State == runfolder.Finished {
+		return publish(folder, r.Line.Spec, a.stored, a.manifest)
+	}
+	stop := a.measure(ctx)
+	if exit.Of(stop) == exit.BadInput && !a.wrote {
+		return nil, stop
+	}
+	a.manifest.State, a.manifest.Reason = stateAfter(stop)
+	a.manifest.Provenance.Finished = time.Now().Truncate(time.Second)
+	result, err := a.finish()
+	if err != nil {
+		return result, errors.Join(stop, err)
+	}
+	return result, stop
+}
+
+func stateAfter(err error) (runfolder.State, string) {
+	switch {
+	case err == nil:
+		return runfolder.Finished, ""
+	case errors.Is(err, context.Canceled):
+		return runfolder.Interrupted, "The run was interrupted. Go on with --resume."
+	case errors.Is(err, context.DeadlineExceeded):
+		return runfolder.Broken, "The run took longer than its timeout: " + err.Error()
+	default:
+		return runfolder.Broken, "The bench failed: " + err.Error()
+	}
+}
+
+// attempt is one go at a run, and the journal of its sweeps.
+type attempt struct {
+	Run
+	folder   *runfolder.Folder
+	manifest runfolder.Manifest
+	inputs   []Input
+	// stored holds the captures of earlier attempts, and then this one's.
+	stored  []analysis.Capture
+	resumed bool
+	// wrote says that the folder is no longer as it was found.
+	wrote bool
+}
+
+func (a *attempt) Stored() []analysis.Capture { return a.stored }
+
+func (a *attempt) Append(c *analysis.Capture) error {
+	if err := a.write(); err != nil {
+		return err
+	}
+	if err := a.folder.Append(c, a.manifest.Provenance.Simulated); err != nil {
+		return err
+	}
+	a.stored = append(a.stored, *c)
+	return nil
+}
+
+// begin reads what the folder holds, and refuses to overwrite it or to go on with other inputs.
+func (a *attempt) begin() (err error) {
+	if a.inputs, err = a.readInputs(); err != nil {
+		return err
+	}
+	m, err := a.Measurement()
+	if err != nil {
+		return err
+	}
+	a.manifest = runfolder.Manifest{
+		State: runfolder.Running, Options: m.Options, Terms: a.terms(a.inputs), Provenance: a.provenance(m),
+		Warnings: slices.Concat(a.Line.Warnings, a.Bench.Warnings),
+	}
+	if !runfolder.Occupied(a.Out) {
+		return nil
+	}
+	if !a.Resume {
+		return occupied(a.Out, ", or go on with it with --resume")
+	}
+	stored, err := runfolder.Load(a.Out, nil)
+	if err != nil {
+		return err
+	}
+	if err := sameTerms(a.Out, stored.Terms, a.manifest.Terms); err != nil {
+		return err
+	}
+	a.folder.Adopt(stored)
+	a.manifest, a.stored, a.resumed = stored.Manifest, stored.Captures, true
+	return nil
+}
+
+func occupied(dir, orElse string) error {
+	return fmt.Errorf("%s already holds a run, which is never overwritten: choose another --out%s", dir, orElse)
+}
+
+// write marks the folder as holding this attempt, unfinished. It waits until there is something to store,
+// so that an attempt that is refused leaves an earlier one as it was.
+func (a *attempt) write() error {
+	if a.wrote {
+		return nil
+	}
+	a.wrote = true
+	var err error
+	if a.resumed {
+		err = a.folder.DropReports()
+	} else if err = a.folder.Clear(); err == nil {
+		err = a.folder.WriteInputs(linefile.YAML(a.Line.Spec.Line), a.inputs)
+	}
+	if err != nil {
+		return err
+	}
+	running := a.manifest
+	running.State, running.Reason = runfolder.Running, ""
+	return a.folder.WriteManifest(running)
+}
+
+func (a *attempt) finish() (*analysis.Result, error) {
+	if err := a.write(); err != nil {
+		return nil, err
+	}
+	if err := a.folder.WriteManifest(a.manifest); err != nil {
+		return nil, err
+	}
+	return publish(a.folder, a.Line.Spec, a.stored, a.manifest)
+}
+
+// measure connects and sweeps, with the wire's messages going to the folder's transcript.
+func (a *attempt) measure(ctx context.Context) (err error) {
+	transcript, err := a.folder.Transcript()
+	if err != nil {
+		return err
+	}
+	station := a.Station
+	if station == nil {
+		config := a.Sim
+		config.Spec = a.Line.Spec
+		if station, err = OpenStation(ctx, a.Bench, config, transcript, a.Log); err != nil {
+			return errors.Join(err, transcript.Close())
+		}
+	}
+	before, _ := station.transcript.to(transcript)
+	if err = station.SetLine(ctx, a.Line.Spec); err == nil {
+		err = a.sweep(ctx, station)
+	}
+	if a.Station == nil {
+		if closing := station.Close(); closing != nil {
+			a.Log.Warn().Err(closing).Msg("the bench may not be in its safe state")
+		}
+	}
+	_, writing := station.transcript.to(before)
+	if lost := errors.Join(writing, transcript.Close()); err == nil && lost != nil {
+		return exit.Bench(fmt.Errorf("cannot write the transcript: %w", lost))
+	}
+	return err
+}
+
+func (a *attempt) sweep(ctx context.Context, station *Station) error {
+	m, err := a.Measurement()
+	if err != nil {
+		return err
+	}
+	caps := station.Analyzer.Capabilities()
+	if err := a.identify(station); err != nil {
+		return err
+	}
+	a.manifest.Options, m.Journal = m.JudgeOptions(caps), a
+	if a.Loop != nil {
+		loop, err := station.LineSimulator.Set(ctx, *a.Loop)
+		if err != nil {
+			return exit.Bench(err)
+		}
+		a.manifest.Provenance.Loop = loop.String()
+	}
+	captures, err := m.Run(ctx, station.Analyzer)
+	switch {
+	case errors.Is(err, sequences.ErrJournalDiffers):
+		return fmt.Errorf("%s cannot be resumed: %w", a.Out, err)
+	case err == nil && len(captures) < len(a.stored):
+		return fmt.Errorf("%s cannot be resumed: %w", a.Out, sequences.ErrJournalDiffers)
+	}
+	return exit.Bench(err)
+}
