@@ -3,6 +3,7 @@ package instruments_test
 import (
 	"fmt"
 	"math"
+	"os"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -263,4 +264,44 @@ func TestLowTOIFillsTheStopBand(t *testing.T) {
 	good := sweep(t, openFaulty(t, "", patient), want)
 	poor := sweep(t, openFaulty(t, "", patient, "low-toi"), want)
 	assert.Greater(t, meanLevel(poor.Levels), meanLevel(good.Levels)+10)
+}
+
+// A trace that comes through a flaky link is the right one, or there is none.
+func TestAFlakyLinkNeverGivesAWrongTrace(t *testing.T) {
+	t.Parallel()
+	seeds := 7
+	if os.Getenv("PSDBENCH_LONG") == "1" {
+		seeds = 280
+	}
+	models, transports := sim.Models(), []string{"socket", "vxi11", "hislip", "prologix"}
+	good, tried := 0, 0
+	for seed := range seeds {
+		config := sim.Config{Model: models[seed%7], Transport: transports[seed%4], Seed: uint64(seed), FarEndSilent: true, Faults: []string{"flaky"}}
+		t.Run(fmt.Sprint(seed), func(t *testing.T) {
+			tried += 10
+			analyzer, err := instruments.OpenAnalyzer(t.Context(), instruments.AnalyzerConfig{
+				Address: startBench(t, config).AnalyzerAddress(), SCPI: scpi.Options{Timeout: hasty.Timeout},
+			})
+			if err != nil {
+				t.Log(err)
+				return
+			}
+			defer func() { _ = analyzer.Close() }() // it may be struck too
+			for i := range 10 {
+				// Neighbouring sweeps differ by 5 dB, so that a stale trace would show.
+				want := inBand()
+				want.RBW, want.Time = []units.Hz{100 * units.KHz, 300 * units.KHz}[i%2], 300*time.Millisecond
+				trace, err := analyzer.Sweep(t.Context(), want)
+				if err != nil {
+					t.Log(err)
+					continue
+				}
+				assert.Equal(t, want.RBW, trace.Settings.RBW)
+				assertTrue(t, analyzer, trace)
+				good++
+			}
+		})
+	}
+	t.Logf("%d of %d sweeps gave a trace", good, tried)
+	assert.Greater(t, good, tried*8/10)
 }

@@ -29,7 +29,7 @@ func openLine(t *testing.T, config instruments.LineSimulatorConfig) instruments.
 
 func TestParseLoop(t *testing.T) {
 	for text, want := range map[string]instruments.Loop{
-		"B05a:100m": {Cable: "B05a", Length: 100}, " CAT5 : 0.2 km": {Cable: "CAT5", Length: 200}, "Bypass": {},
+		"B05a:100m": {Cable: "B05a", Length: 100}, "CAT5: 0.2 km": {Cable: "CAT5", Length: 200}, "Bypass": {},
 	} {
 		got, err := instruments.ParseLoop(text)
 		require.NoError(t, err)

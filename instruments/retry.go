@@ -11,7 +11,8 @@ import (
 
 const (
 	// maxAttempts bounds the tries of one job, and maxTimeouts those of them that may end in silence.
-	maxAttempts, maxTimeouts = 5, 2
+	// Silence twice running at the same point is no accident, and ends the job at once.
+	maxAttempts, maxTimeouts = 5, 3
 	// firstPause is the wait before the third try. It triples with each further one.
 	firstPause = 100 * time.Millisecond
 )
@@ -25,6 +26,7 @@ func transient(err error) bool {
 // the link is broken, it first connects again and runs restore.
 func (l *link) persist(ctx context.Context, restore, job func(context.Context) error) error {
 	var first error
+	var previous string
 	pause, timeouts := time.Duration(0), 0
 	for attempt := 1; ; attempt++ {
 		err := l.mend(ctx, restore)
@@ -40,15 +42,17 @@ func (l *link) persist(ctx context.Context, restore, job func(context.Context) e
 		if !transient(err) {
 			return err
 		}
-		if errors.Is(err, scpi.ErrTimeout) {
+		silent := errors.Is(err, scpi.ErrTimeout)
+		if silent {
 			timeouts++
 		}
 		if first == nil {
 			first = err
 		}
-		if attempt == maxAttempts || timeouts == maxTimeouts {
+		if attempt == maxAttempts || timeouts == maxTimeouts || silent && err.Error() == previous {
 			return giveUp(first, err, attempt)
 		}
+		previous = err.Error()
 		l.log.Warn().Err(err).Msg("connecting again")
 		if err := sleep(ctx, pause); err != nil {
 			return err

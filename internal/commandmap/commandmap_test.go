@@ -127,7 +127,7 @@ func TestTheManualsLineSimulatorMapSetsLoops(t *testing.T) {
 func TestMistakesNameTheirLine(t *testing.T) {
 	analyzerMap, lineMap := documented(t)
 	for _, c := range []struct{ old, new, want string }{
-		{"  stop:", "  stpo:", `:22: unknown key "stpo"`},
+		{"  stop:", "  stops:", `:22: unknown key "stops"`},
 		{"  stop: FREQ:STOP\n", "", `the key "stop" is missing`},
 		{"FREQ:STOP", "FREQ:STOP?", ":22: stop: \"FREQ:STOP?\" is a query"},
 		{"FREQ:STOP", "FREQ:STOP 5", ":22: stop: \"FREQ:STOP 5\" needs {value}"},
