@@ -55,6 +55,13 @@ func (r Rule) accepts(reply string) bool {
 	return false
 }
 
+// understands reports whether a reply can be an answer to the rule's query at all. Some
+// firmware answers a query that it does not know with an empty line or a zero.
+func (r Rule) understands(reply string) bool {
+	_, err := strconv.ParseFloat(canonical(r.Expect[0]), 64)
+	return reply != "" && (reply != "0" || err == nil)
+}
+
 var booleans = map[string]string{"ON": "1", "OFF": "0"}
 
 func canonical(text string) string {

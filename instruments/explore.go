@@ -52,6 +52,9 @@ func (a *analyzer) explore(ctx context.Context) error {
 
 // has reports whether the analyzer takes a value and reads it back.
 func (a *analyzer) has(ctx context.Context, c Command, value string, sure bool) (bool, error) {
+	if !sure && a.unanswered >= maxUnanswered {
+		return false, nil
+	}
 	accepted, err := a.try(ctx, c.with(value))
 	if err != nil || !accepted {
 		return false, err

@@ -117,6 +117,7 @@ func TestASettingThatReadsBackWrongEndsTheMeasurement(t *testing.T) {
 func TestLongFormsAndOtherNotationsAreUnderstood(t *testing.T) {
 	for query, reply := range map[string]string{
 		"DET:TRAC?": "AVERage", "INIT:CONT?": "OFF", "FORM?": "REAL,+32", "SWE:EGAT:SOUR?": `"EXTernal1"`, "UNIT:POW?": "dBm",
+		"TRAC:TYPE?": "0",
 	} {
 		p := newTap(t, sim.Config{})
 		p.answer(query, reply)
@@ -242,7 +243,7 @@ func TestAnotherInstrumentAfterALostLinkIsLeftAlone(t *testing.T) {
 	analyzer := open(t, instruments.AnalyzerConfig{Address: p.address, DCCoupling: true, SCPI: hasty})
 	afterPowerCut(p, "MY999")
 	_, err := analyzer.Sweep(t.Context(), gated())
-	require.Error(t, err)
+	require.ErrorContains(t, err, "MY999")
 	require.Error(t, analyzer.Close())
 	messages := p.take()
 	after := messages[slices.Index(messages, "TRAC? TRACE1")+1:]

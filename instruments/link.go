@@ -235,7 +235,7 @@ func (l *link) enforce(ctx context.Context, rule Rule) error {
 		return err
 	}
 	reply, answered, err := l.ask(ctx, rule.Query)
-	if answered && reply != "" && !rule.accepts(reply) {
+	if answered && rule.understands(reply) && !rule.accepts(reply) {
 		return mismatchError(rule.Query, reply, rule.Expect[0])
 	}
 	return err

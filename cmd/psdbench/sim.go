@@ -8,6 +8,7 @@ import (
 	"os"
 	"strings"
 
+	"github.com/rs/zerolog"
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
@@ -70,7 +71,7 @@ func listed(names []string) string {
 	return text.String() + strings.TrimSuffix(line, ",") + "\n"
 }
 
-func (c *simCommand) config() (sim.Config, error) {
+func (c *simCommand) config(log zerolog.Logger) (sim.Config, error) {
 	config := c.bench.config()
 	loop, err := instruments.ParseLoop(c.loop)
 	if err != nil {
@@ -88,12 +89,16 @@ func (c *simCommand) config() (sim.Config, error) {
 	if err != nil {
 		return config, err
 	}
+	for _, warning := range line.Warnings {
+		log.Warn().Msg(warning)
+	}
 	config.Spec = line.Spec
 	return config, config.Validate()
 }
 
 func (c *simCommand) run(cmd *cobra.Command) error {
-	config, err := c.config()
+	log := newLogger(cmd)
+	config, err := c.config(log)
 	if err != nil {
 		return err
 	}
@@ -102,7 +107,6 @@ func (c *simCommand) run(cmd *cobra.Command) error {
 		return explainStart(err)
 	}
 	if err = c.describe(cmd.OutOrStdout(), config, bench); err == nil {
-		log := newLogger(cmd)
 		log.Info().Str("analyzer", bench.AnalyzerAddress()).Msg("serving the simulated bench; Ctrl-C stops it")
 		<-cmd.Context().Done()
 	}
