@@ -17,7 +17,7 @@ import (
 
 const (
 	// windowENBW is the noise bandwidth of the window, in cycles over its length.
-	windowENBW = 1.3778
+	windowENBW = 1.37878
 	// finer is how far the resolution goes beyond a check's MBW if it can, so that the sum
 	// over the MBW is a true rectangle and holds all of a carrier.
 	finer = 3
