@@ -26,7 +26,6 @@ type fastStandard struct {
 	keys         []string
 	topTone      int
 	highBandEnd  units.Hz
-	powerClause  string
 	powerAssumed bool
 	amateurBands []amateurBand
 	profiles     []fastProfile
@@ -36,8 +35,10 @@ type fastProfile struct {
 	name  string
 	tones int
 	power units.DBm
-	ohms  units.Ohms
-	limit fastLimit
+	// powerClause is where the limit on power and its termination are given.
+	powerClause string
+	ohms        units.Ohms
+	limit       fastLimit
 	// high is the limit for `lpm: high`, if the profile has one.
 	high *fastLimit
 	// equalSubframes cites the clause, if any, that wants one PSD in both full-duplex sub-frames.
@@ -88,7 +89,7 @@ func (f *fastStandard) build(p *fastProfile, s *Spec) error {
 	for i := range s.Transmissions {
 		t := &s.Transmissions[i]
 		f.addChecks(s, t, lpm)
-		s.addPower(t.Subframe, f.powerClause, wide, powerAssumed)
+		s.addPower(t.Subframe, f.cite(p.powerClause), wide, powerAssumed)
 	}
 	if line.Duplex == DuplexFDX && p.equalSubframes != "" {
 		s.addEqualSubframes(p.equalSubframes)

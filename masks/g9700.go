@@ -13,14 +13,13 @@ var g9700 = fastStandard{
 	keys:         []string{"lpm", "iar", "lesm", "tdd"},
 	topTone:      4096,
 	highBandEnd:  300 * units.MHz,
-	powerClause:  "G.9700 7.4",
 	amateurBands: amateurBands,
 	profiles: []fastProfile{
-		{name: "106a", tones: 2048, power: 4, ohms: 100, limit: lpm106, high: lpm106High},
-		{name: "106b", tones: 2048, power: 8, ohms: 100, limit: lpm106, high: lpm106High},
-		{name: "106c", tones: 2048, power: 2, ohms: 75, limit: lpm106, high: lpm106High},
-		{name: "212a", tones: 4096, power: 4, ohms: 100, limit: lpm212},
-		{name: "212c", tones: 4096, power: 2, ohms: 75, limit: lpm212},
+		{name: "106a", tones: 2048, power: 4, powerClause: "7.4", ohms: 100, limit: lpm106, high: lpm106High},
+		{name: "106b", tones: 2048, power: 8, powerClause: "7.4", ohms: 100, limit: lpm106, high: lpm106High},
+		{name: "106c", tones: 2048, power: 2, powerClause: "X.3", ohms: 75, limit: lpm106, high: lpm106High},
+		{name: "212a", tones: 4096, power: 4, powerClause: "7.4", ohms: 100, limit: lpm212},
+		{name: "212c", tones: 4096, power: 2, powerClause: "X.3", ohms: 75, limit: lpm212},
 	},
 }
 

@@ -17,12 +17,11 @@ var g9710 = fastStandard{
 	topTone: 8193,
 	// Table 8-1 ends at 300 MHz, inside the band, so this end is assumed.
 	highBandEnd:  600 * units.MHz,
-	powerClause:  "G.9710 Annexes P and Q",
 	powerAssumed: true,
 	amateurBands: slices.Concat(amateurBands, []amateurBand{{219000, 225000}, {420000, 450000}}),
 	profiles: []fastProfile{
-		{name: "424p", tones: 8192, power: 4, ohms: 100, limit: lpm424},
-		{name: "424q", tones: 8192, power: 2, ohms: 75, limit: lpm424, equalSubframes: "G.9710 Q.2"},
+		{name: "424p", tones: 8192, power: 4, powerClause: "P.1", ohms: 100, limit: lpm424},
+		{name: "424q", tones: 8192, power: 2, powerClause: "Q.1", ohms: 75, limit: lpm424, equalSubframes: "G.9710 Q.2"},
 	},
 }
 

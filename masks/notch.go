@@ -65,7 +65,7 @@ func (f *fastStandard) notches(s *Spec) ([]units.Span, error) {
 			s.warn("rfi, item %d: the notch starts at %v, above the band of %s, so it has no check", i+1, from, s.Profile.Name)
 		case tones.Start == tones.Stop:
 			s.warn("rfi, item %d: a notch of one tone has no width, so it has no check of its own", i+1)
-		case s.Profile.frequency(tones.Stop) < ftr1/2:
+		case band.Span.To > 0 && band.Span.To < ftr1/2:
 			s.warn("rfi, item %d: the notch ends at %v, far below the band: is a unit missing?", i+1, s.Profile.frequency(tones.Stop))
 		}
 		all = append(all, tones)

@@ -76,7 +76,7 @@ func (d *decoder) integer(n *node, name string, low, high, byDefault int) int {
 	if leaf == nil {
 		return byDefault
 	}
-	value, err := strconv.Atoi(leaf.text)
+	value, err := strconv.Atoi(strings.TrimSuffix(leaf.text, ".0"))
 	if err != nil || value < low || value > high {
 		d.fail(leaf, "%s is %.40q, and must be a whole number from %d to %d", name, leaf.text, low, high)
 		return byDefault

@@ -30,7 +30,8 @@ func Recognise(text []byte) bool {
 	if isXML(text) {
 		return true
 	}
-	if !bytes.HasPrefix(text, []byte("{")) && !bytes.HasPrefix(text, []byte("[")) {
+	// JSON has no comments, but a document that starts with one is better refused as JSON than as YAML.
+	if len(text) == 0 || !strings.ContainsRune("{[/", rune(text[0])) {
 		return false
 	}
 	return slices.ContainsFunc([]string{`"bbf-`, `"ietf-`, `"` + spectrumProfile, `"` + vector}, func(mark string) bool {

@@ -142,6 +142,7 @@ func TestErrorsNameTheLine(t *testing.T) {
 		{"dpu.json", ": 155", ": 256", "dpu.json:18: psd-level is \"256\""},
 		{"dpu.json", ": -15,", ": -15", "dpu.json:13: not valid JSON"},
 		{"dpu.json", `"kHz-7000-7300 kHz-5351.5-5366.5"`, `["kHz-7000-7300", "kHz-3500-4000"]`, "dpu.json:29: iarbands is given twice"},
+		{"dpu.json", "{\n  \"bbf-fast", "// DPU\n{\"bbf-fast", "dpu.json:1: not valid JSON"},
 		{"dpu.json", "  }\n}\n", "", "not valid JSON: "},
 	} {
 		_, _, err := Read(sample(t, c.file, c.old, c.new), street)
