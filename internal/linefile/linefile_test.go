@@ -179,3 +179,14 @@ func FuzzParse(f *testing.F) {
 		}
 	})
 }
+
+func TestTheManualsExamplesAreValid(t *testing.T) {
+	page, err := os.ReadFile(filepath.Join("..", "..", "docs", "line-file.md"))
+	require.NoError(t, err)
+	examples := strings.Split(string(page), "```yaml")[1:]
+	require.NotEmpty(t, examples)
+	for _, example := range examples {
+		text, _, _ := strings.Cut(example, "```")
+		assert.Empty(t, mustParse(t, text, Choice{}).Warnings, text)
+	}
+}
