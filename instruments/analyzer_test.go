@@ -200,7 +200,6 @@ func TestSweepsThatCannotBeMadeAreRefusedUnsent(t *testing.T) {
 	_, err := analyzer.Sweep(t.Context(), gated())
 	require.ErrorIs(t, err, instruments.ErrUnsupported)
 	for _, spoil := range []func(*instruments.Settings){
-		func(s *instruments.Settings) { s.Span.To = s.Span.From },
 		func(s *instruments.Settings) { s.Span.To = 0 },
 		func(s *instruments.Settings) { s.RBW = 0 },
 		func(s *instruments.Settings) { s.Points = 0 },

@@ -47,7 +47,37 @@ func (a *analyzer) explore(ctx context.Context) error {
 			return err
 		}
 	}
-	return a.exploreQueries(ctx)
+	if err := a.exploreQueries(ctx); err != nil {
+		return err
+	}
+	return a.explorePoints(ctx)
+}
+
+// explorePoints narrows the range of points to what the analyzer really takes, so that spans are planned to fit.
+func (a *analyzer) explorePoints(ctx context.Context) error {
+	m := a.commands
+	if !m.Points.present() {
+		return nil
+	}
+	var taken [2]int
+	for i, points := range []int{m.Limits.MaxPoints, m.Limits.MinPoints} {
+		if err := a.Write(ctx, m.Points.with(strconv.Itoa(points))); err != nil {
+			return err
+		}
+		got, err := a.QueryFloat(ctx, m.Points.Query)
+		if err != nil {
+			return err
+		}
+		if taken[i] = int(got); taken[0] >= m.Limits.MaxPoints {
+			break
+		}
+	}
+	if most := taken[0]; most >= m.Limits.MinPoints && most < m.Limits.MaxPoints {
+		a.log.Info().Int("points", most).Msg("the analyzer takes fewer points than its family usually does")
+		m.Limits.MinPoints, m.Limits.MaxPoints = min(max(m.Limits.MinPoints, taken[1]), most), most
+	}
+	_, err := a.queued(ctx)
+	return err
 }
 
 // has reports whether the analyzer takes a value and reads it back.

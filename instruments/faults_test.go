@@ -40,6 +40,8 @@ func measure(t *testing.T, config instruments.AnalyzerConfig, want instruments.S
 
 func TestCoercedSettingsAreReturnedAsRead(t *testing.T) {
 	analyzer := openFaulty(t, "", patient, "coerced-rbw", "coerced-points")
+	caps := analyzer.Capabilities()
+	assert.Equal(t, [2]int{751, 751}, [2]int{caps.MinPoints, caps.MaxPoints}, "the planner must know")
 	want := inBand()
 	want.RBW, want.Points, want.Attenuation = units.KHz, 10001, 15
 	for range 2 {

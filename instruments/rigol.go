@@ -44,6 +44,7 @@ func dsaMap(string) AnalyzerMap {
 		},
 
 		Start: Header("FREQ:STAR"), Stop: Header("FREQ:STOP"),
+		Centre: Header("FREQ:CENT"), Span: Header("FREQ:SPAN"),
 		RBW: Header("BAND:RES"), VBW: Header("BAND:VID"), SweepTime: Header("SWE:TIME"),
 		Attenuation: Header("POW:RF:ATT"), Preamp: Header("POW:RF:GAIN:STAT"),
 		RefLevel: Header("DISP:WIN:TRAC:Y:SCAL:RLEV"),
