@@ -19,13 +19,16 @@ type traceFlags struct {
 
 func (f *traceFlags) add(cmd *cobra.Command) {
 	flags := cmd.Flags()
-	flags.StringVar(&f.rbw, "rbw", "", "resolution bandwidth of the traces, such as 10kHz")
-	flags.StringVar(&f.unit, "unit", "", "unit of the levels: dBm, dBm/Hz, dBuV, dBmV, V, W, mW, ...")
-	flags.StringVar(&f.frequencyUnit, "frequency-unit", "", "Hz, kHz, MHz or GHz, for a table that does not say")
-	flags.StringVar(&f.trace, "trace", "", "number or name of the trace, in a file that has several")
-	flags.StringVar(&f.detector, "detector", "", "rms, peak, sample, log-average or minimum")
-	flags.StringVar(&f.coupling, "coupling", "", "ac or dc: how the analyzer's input was coupled")
-	flags.Float64Var(&f.impedance, "impedance", 0, "the analyzer's input impedance in `ohms` (default: the file's, or 50)")
+	flags.StringVar(&f.rbw, "rbw", "", "resolution `BANDWIDTH` of the traces, such as 10kHz")
+	flags.StringVar(&f.unit, "unit", "", "`UNIT` of the levels: dBm, dBm/Hz, dBuV, dBmV, V, W, mW, ...")
+	flags.StringVar(&f.frequencyUnit, "frequency-unit", "", "`UNIT` of the frequencies, for a table that does not say: Hz, kHz, MHz or GHz")
+	flags.StringVar(&f.trace, "trace", "", "number or `NAME` of the trace, in a file that has several")
+	flags.StringVar(&f.detector, "detector", "", "`DETECTOR` of the traces: rms, peak, sample, log-average or minimum")
+	flags.StringVar(&f.coupling, "coupling", "", "`COUPLING` of the analyzer's input: ac or dc")
+	flags.Float64Var(&f.impedance, "impedance", 0, "the analyzer's input impedance in `OHMS` (default: the file's, or 50)")
+	complete(cmd, "detector", "rms", "peak", "sample", "log-average", "minimum")
+	complete(cmd, "coupling", "ac", "dc")
+	complete(cmd, "unit", "dBm", "dBm/Hz", "dBuV", "dBmV", "V", "W", "mW")
 }
 
 func (f *traceFlags) options() (tracefile.Options, error) {

@@ -18,12 +18,15 @@ import (
 // MaxSize is the size of the largest correction file, in bytes.
 const MaxSize = 32 << 20
 
-func readFile(path string) (analysis.Correction, error) {
-	raw, err := textfile.ReadRaw(path, MaxSize)
+func (p Part) readFile() (analysis.Correction, error) {
+	if p.Data != nil {
+		return parse(p.File, p.Data)
+	}
+	raw, err := textfile.ReadRaw(p.File, MaxSize)
 	if err != nil {
 		return analysis.Correction{}, err
 	}
-	return parse(path, raw)
+	return parse(p.File, raw)
 }
 
 func parse(name string, raw []byte) (analysis.Correction, error) {

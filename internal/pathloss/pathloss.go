@@ -6,6 +6,9 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"regexp"
+	"strconv"
+	"strings"
 
 	"psdbench/analysis"
 	"psdbench/units"
@@ -22,12 +25,31 @@ type Part struct {
 	Loss *units.DB
 	// File is a table of loss or gain against frequency, or a two-port Touchstone file.
 	File string
+	// Data, if not nil, is the content of File, already read.
+	Data []byte
 	// Extend lets the end values of File hold beyond its ends.
 	Extend bool
 	// Match is one of Matches: how the line's impedance meets the analyzer's.
 	Match string
 	// Input is the analyzer's input impedance, for Match. Zero means 50 ohms.
 	Input units.Ohms
+}
+
+var decibels = regexp.MustCompile(`(?i)^([-+]?[\d.,]+(?:e[-+]?\d+)?)\s*(?:db)?$`)
+
+// ParsePart reads a loss such as "10" or "10.5 dB". Anything else is the name of a file.
+func ParsePart(text string) (Part, error) {
+	m := decibels.FindStringSubmatch(strings.TrimSpace(text))
+	if m == nil {
+		part := Part{File: text}
+		return part, part.Validate()
+	}
+	loss, err := strconv.ParseFloat(m[1], 64)
+	if err != nil {
+		return Part{}, fmt.Errorf("%q is not a number of dB: write it like 10.5, and give each loss by itself", text)
+	}
+	part := Part{Loss: new(units.DB(loss))}
+	return part, part.Validate()
 }
 
 // Validate checks all that can be checked without reading File.
@@ -68,7 +90,7 @@ func (p Part) load(termination units.Ohms) (analysis.Path, error) {
 		path = append(path, analysis.Correction{Name: fmt.Sprintf("fixed loss of %g dB", *p.Loss), Loss: *p.Loss})
 	}
 	if p.File != "" {
-		table, err := readFile(p.File)
+		table, err := p.readFile()
 		if err != nil {
 			return nil, err
 		}

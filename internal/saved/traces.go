@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -49,6 +50,20 @@ func ParseDuty(text string) (Duty, error) {
 	return Gated, fmt.Errorf("--duty: %q is not a share above 0 and up to 1: write it like 0.78 or 28/36, or \"line\" for the line's own", text)
 }
 
+var samplesPerSecond = regexp.MustCompile(`(?i)(sa?/s|sa?ps)$`)
+
+// ParseSampleRate reads a frequency, or a rate as an oscilloscope shows it: "500MHz", "2.5 GSa/s".
+func ParseSampleRate(text string) (units.Hz, error) {
+	rate, err := units.ParseHz(samplesPerSecond.ReplaceAllString(strings.TrimSpace(text), "Hz"))
+	if err == nil && rate == 0 {
+		err = errors.New("it must be above zero")
+	}
+	if err != nil {
+		return 0, fmt.Errorf("--sample-rate: %w", err)
+	}
+	return rate, nil
+}
+
 // Options say how a trace was taken.
 type Options struct {
 	tracefile.Options
@@ -58,6 +73,8 @@ type Options struct {
 	// Subframe is the one that the trace is of. A full-duplex line needs it, and no other takes it.
 	Subframe masks.Subframe
 }
+
+const analyzerRole = "analyzer"
 
 // Reading is what files give to be judged.
 type Reading struct {
@@ -100,7 +117,7 @@ func Trace(name string, raw []byte, spec *masks.Spec, o Options) (Reading, error
 	warnings = append(warnings, o.applyDuty(&c, transmission)...)
 	r := Reading{Captures: []analysis.Capture{c}, Warnings: warnings}
 	if analyzer := file.Analyzer; analyzer.Maker != "" {
-		analyzer.Role = "analyzer"
+		analyzer.Role = analyzerRole
 		r.Analyzers = append(r.Analyzers, analyzer)
 	}
 	return r, nil
