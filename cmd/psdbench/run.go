@@ -12,6 +12,7 @@ func init() { register(newRunCommand) }
 
 func newRunCommand() *cobra.Command {
 	var flags runFlags
+	var sequence sequenceFlags
 	cmd := &cobra.Command{
 		Use:   "run [SEQUENCE]",
 		Short: "Measure a transmitter and judge it, or run a campaign",
@@ -20,7 +21,13 @@ func newRunCommand() *cobra.Command {
   psdbench run --profile 212a --bench sim --sim-fault spur:250MHz
   psdbench run nightly.yaml --out tonight --resume`,
 		Args: cobra.MaximumNArgs(1),
-		RunE: func(cmd *cobra.Command, _ []string) error {
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if len(args) > 0 {
+				return runSequence(cmd, args[0], &flags, &sequence)
+			}
+			if err := sequence.refuse(cmd); err != nil {
+				return err
+			}
 			r, err := flags.single(cmd)
 			if err != nil {
 				return err
@@ -32,6 +39,7 @@ func newRunCommand() *cobra.Command {
 		},
 	}
 	flags.add(cmd)
+	sequence.add(cmd)
 	return cmd
 }
 
