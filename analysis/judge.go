@@ -148,6 +148,11 @@ func (r *Result) overall() Verdict {
 // The verdict becomes Error if the bench broke. Otherwise a failure that was already shown stands.
 func (r *Result) Stopped(reason string, benchBroke bool) {
 	r.Complete, r.Reason = false, reason
+	for i := range r.Checks {
+		if r.Checks[i].Verdict == Inconclusive {
+			r.Checks[i].inconclusive(advice{"The run stopped before this check was settled.", "Go on with --resume."})
+		}
+	}
 	switch {
 	case benchBroke:
 		r.Verdict = Error

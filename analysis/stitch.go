@@ -14,13 +14,14 @@ import (
 // side, so that a window across a seam is whole. Each series still answers only for its own
 // centre frequencies, and where two overlap, both are judged.
 func stitch(all []*series, reach units.Hz) []*series {
+	finestFirst := slices.SortedStableFunc(slices.Values(all), func(a, b *series) int { return cmp.Compare(a.step, b.step) })
 	out := make([]*series, len(all))
 	for i, s := range all {
 		grown := *s
-		for grown.borrow(all, s.own.To+reach, true) {
+		for grown.borrow(finestFirst, s.own.To+reach, true) {
 			continue
 		}
-		for grown.borrow(all, s.own.From-reach, false) {
+		for grown.borrow(finestFirst, s.own.From-reach, false) {
 			continue
 		}
 		out[i] = &grown
@@ -76,8 +77,9 @@ func (s *series) like(n *series) bool {
 func precedence(c *masks.Check, a, b *series) int {
 	narrow := func(s *series) bool { return c.MBW == c.RBW && s.resolution() <= tolerance*c.MBW/10 }
 	byKind := cmp.Or(
-		first(!a.Mixed, !b.Mixed),
 		first(a.gated(), b.gated()),
+		// Among sweeps, being mixed follows from where a span starts, which says nothing of one point.
+		first(!a.Mixed || a.Sweep != nil, !b.Mixed || b.Sweep != nil),
 		first(a.Detector.unbiased(), b.Detector.unbiased()),
 	)
 	if c.Kind == masks.Power {

@@ -25,7 +25,8 @@ func (j *judge) warnings(masked []MaskedResult) []string {
 	case j.timing.continuous():
 		out = append(out, j.timing.Summary)
 	case j.timing == nil && swept && j.spec.Frame.Period > 0:
-		out = append(out, "The TDD frame was not checked against the line file: the analyzer gave no zero-span trace.")
+		out = append(out, "The TDD frame was not checked against the line file: the analyzer gave no zero-span trace. "+
+			"An ungated reading cannot then show which end of the line is sending.")
 	case j.timing != nil && j.timing.Matches && j.timing.OtherBurst > 3 && len(j.spec.Transmissions) == 1:
 		out = append(out, fmt.Sprintf("The other direction's burst is %.0f dB stronger than the %s one: check that the analyzer is at the right end of the line.",
 			j.timing.OtherBurst, j.spec.Line.Direction))

@@ -60,7 +60,7 @@ type Journal interface {
 
 // Progress is the state of a run as a sweep begins. Its times are instrument time.
 type Progress struct {
-	// Stage is one of level, timing, prescan, sweep, settle, worst, confirm and noise.
+	// Stage is one of level, timing, noise, prescan, sweep, settle, worst and confirm.
 	Stage string
 	// Sweep counts from one, and What describes it.
 	Sweep int
@@ -102,10 +102,6 @@ func (m Measurement) Run(ctx context.Context, analyzer instruments.Analyzer) ([]
 	if err != nil {
 		return nil, err
 	}
-	for _, stage := range []func(context.Context) error{r.findLevel, r.findFrame, r.firstPass, r.refine} {
-		if err := stage(ctx); err != nil {
-			return r.captures, err
-		}
-	}
-	return r.captures, nil
+	err = inOrder(ctx, r.prepare, r.firstPass, r.refine)
+	return r.captures, err
 }

@@ -94,6 +94,11 @@ func (m Measurement) Plan(caps instruments.Capabilities) (Plan, error) {
 		}
 		add("timing", "", p.zeroSpan(middle, p.trigger))
 	}
+	if how, at, ok := p.floorProbe(); ok {
+		for _, r := range p.noiseRequests(how, at) {
+			add("noise", r.subframe, p.sweeps(r)...)
+		}
+	}
 	for _, r := range p.firstRequests() {
 		add(p.firstStage(), r.subframe, p.sweeps(r)...)
 	}

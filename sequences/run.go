@@ -46,6 +46,20 @@ func newRun(m Measurement, analyzer instruments.Analyzer) (*run, error) {
 	return r, nil
 }
 
+func inOrder(ctx context.Context, stages ...func(context.Context) error) error {
+	for _, stage := range stages {
+		if err := stage(ctx); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// prepare learns what the sweeps depend on: the signal's power, its frame and the analyzer's noise.
+func (r *run) prepare(ctx context.Context) error {
+	return inOrder(ctx, r.findLevel, r.findFrame, r.findFloor)
+}
+
 func (r *run) firstPass(ctx context.Context) error {
 	all := r.firstRequests()
 	for i := range all {
@@ -125,8 +139,9 @@ func (r *run) learn(want instruments.Settings, got *analysis.Capture) (changed b
 	if points := len(got.Freq); points < want.Points && points >= 2 {
 		r.caps.MinPoints, r.caps.MaxPoints, changed = points, points, true
 	}
-	if got.RBW > 1.05*want.RBW && len(r.caps.RBWs) > 1 {
-		r.caps.RBWs, changed = slices.DeleteFunc(r.caps.RBWs, func(rbw units.Hz) bool { return rbw == want.RBW }), true
+	if got.RBW > 1.05*want.RBW {
+		wider := slices.DeleteFunc(r.caps.RBWs, func(rbw units.Hz) bool { return rbw <= got.RBW })
+		r.caps.RBWs, changed = slices.Insert(wider, 0, got.RBW), true
 	}
 	if changed {
 		r.Log.Warn().Msgf("asked for %d points at an RBW of %v, the analyzer took %d at %v: planning again", want.Points, want.RBW, len(got.Freq), got.RBW)

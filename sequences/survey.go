@@ -41,10 +41,7 @@ func (m Measurement) Survey(ctx context.Context, analyzer instruments.Analyzer) 
 	if err != nil {
 		return nil, err
 	}
-	if err := r.findLevel(ctx); err != nil {
-		return nil, err
-	}
-	if err := r.findFrame(ctx); err != nil {
+	if err := r.prepare(ctx); err != nil {
 		return nil, err
 	}
 	seen, err := analysis.Judge(r.Spec, r.captures, r.Options)
@@ -80,35 +77,9 @@ func (r *run) ability(ctx context.Context, c *masks.Check) (Ability, error) {
 	if !ok {
 		return a, nil
 	}
-	req := request{setup: setup{role: analysis.Step, subframe: c.Subframe, rbw: rbw, step: rbw, summed: true}, samples: 64}
-	req.span = widen(units.Span{From: at, To: at}, 2*rbw)
-	req.input = r.inputForSpan(request{setup: req.setup, span: c.Span()})
-	noise, err := r.noise(ctx, req)
+	how := setup{subframe: c.Subframe, rbw: rbw}
+	how.input = r.inputForSpan(request{setup: how, span: c.Span()})
+	noise, err := r.noise(ctx, how, at)
 	a.Headroom = units.DB(limit - noise)
 	return a, err
-}
-
-// noise returns an upper bound on the analyzer's own noise in a request, as a continuous PSD at its input.
-// A reading is S + n·a, so two readings whose attenuations differ k-fold give n = (r₂ − r₁)/(k − 1).
-func (r *run) noise(ctx context.Context, req request) (units.DBmPerHz, error) {
-	inputs := [2]input{req.input, r.shifted(req.input, 3)}
-	var means [2]float64
-	var points float64
-	for i, in := range inputs {
-		req.input = in
-		start := len(r.captures)
-		if err := r.take(ctx, "noise", req); err != nil || len(r.captures) == start {
-			return units.DBmPerHz(math.NaN()), err
-		}
-		c := &r.captures[len(r.captures)-1]
-		if means[i], points = meanDensity(c); c.Duty > 0 {
-			means[i] /= c.Duty
-		}
-	}
-	if points == 0 || inputs[0] == inputs[1] {
-		return units.DBmPerHz(math.NaN()), nil
-	}
-	spread := 3 * math.Hypot(means[0], means[1]) / math.Sqrt(5*req.samples)
-	rise := max(means[1]-means[0], 0) + spread
-	return units.DBmPerHz(units.Decibels(rise / ((inputs[1].attenuation - inputs[0].attenuation).Ratio() - 1))), nil
 }

@@ -21,7 +21,7 @@ func newDoctorCommand() *cobra.Command {
 		Long: "doctor connects to each instrument, looks at the signal, the trigger and the noise floor, and says\n" +
 			"which of the line's checks the bench can do. With no line it takes the profile 106a.\n\n" +
 			"It exits 0 if a good transmitter could pass on this bench, 3 if not, and 4 if the bench is broken.",
-		Example: "  psdbench doctor --bench bench.yaml --line line.yaml\n  psdbench doctor --bench sim --sim-model siglent-ssa3000x",
+		Example: "  psdbench doctor --bench bench.yaml --line line.yaml\n  psdbench doctor --bench sim --sim-model siglent",
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) (err error) {
 			if len(line.paths) == 0 && line.choice.Profile == "" {

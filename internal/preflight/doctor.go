@@ -64,8 +64,11 @@ func Doctor(ctx context.Context, w io.Writer, r job.Run) (err error) {
 		ready = ready && can
 		fmt.Fprintf(table, "%s\t%s\t%s\n", a.Check.Name, headroom, verdict)
 	}
+	if slices.ContainsFunc(survey.Checks, func(a sequences.Ability) bool { return a.PassOnly }) {
+		fmt.Fprintln(table, "* The far end or the other sub-frame shares these readings, so an exceedance is INCONCLUSIVE.")
+	}
 	if !ready {
-		fmt.Fprintln(table, "\nNOT READY: a run on this bench cannot PASS, though it may still show a FAIL.")
+		fmt.Fprintln(table, "\nNOT READY: even a good transmitter cannot PASS on this bench.")
 		return errors.Join(exit.Bench(table.Flush()), exit.Inconclusive)
 	}
 	fmt.Fprintln(table, "\nREADY")
@@ -117,11 +120,11 @@ func ability(a sequences.Ability, waived []string) (string, bool) {
 	case a.Headroom < enoughHeadroom:
 		notes = append(notes, "the analyzer's noise is close to the limit, so it will be slow and may be inconclusive")
 	}
-	if a.PassOnly {
-		notes = append(notes, "it can show a pass but not a failure, since another signal shares its readings")
-	}
 	verdict := "cannot"
-	if can {
+	switch {
+	case can && a.PassOnly:
+		verdict = "can pass, not fail*"
+	case can:
 		verdict = "can"
 	}
 	if len(notes) == 0 {
