@@ -3,9 +3,14 @@ package main
 import (
 	"io"
 	"maps"
+	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
+
+	"psdbench/internal/benchfile"
+	"psdbench/internal/cable"
 )
 
 func init() { register(newCompletionCommand) }
@@ -35,4 +40,24 @@ func newCompletionCommand() *cobra.Command {
 
 func completeFolders(*cobra.Command, []string, string) ([]cobra.Completion, cobra.ShellCompDirective) {
 	return nil, cobra.ShellCompDirectiveFilterDirs
+}
+
+// completeRun offers values for the argument of run and plan, and for those of their flags that take more than a fixed list.
+func completeRun(cmd *cobra.Command) {
+	cmd.ValidArgsFunction = cobra.FixedCompletions([]string{"yaml", "yml"}, cobra.ShellCompDirectiveFilterFileExt)
+	loops := []string{"bypass"}
+	for _, name := range cable.Names() {
+		loops = append(loops, name+":100m")
+	}
+	complete(cmd, "loop", loops...)
+	cobra.CheckErr(cmd.RegisterFlagCompletionFunc("bench", completeBench))
+}
+
+// completeBench offers sim beside the files, which a shell lists only if it is offered nothing.
+func completeBench(_ *cobra.Command, _ []string, typed string) ([]cobra.Completion, cobra.ShellCompDirective) {
+	if !strings.HasPrefix(benchfile.Sim, typed) {
+		return nil, cobra.ShellCompDirectiveDefault
+	}
+	files, _ := filepath.Glob(typed + "*.y*ml") // The pattern is well formed.
+	return append(files, benchfile.Sim), cobra.ShellCompDirectiveDefault
 }

@@ -39,5 +39,6 @@ func newPlanCommand() *cobra.Command {
 	}
 	flags.add(cmd)
 	sequence.add(cmd)
+	completeRun(cmd)
 	return cmd
 }

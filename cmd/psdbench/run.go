@@ -40,6 +40,7 @@ func newRunCommand() *cobra.Command {
 	}
 	flags.add(cmd)
 	sequence.add(cmd)
+	completeRun(cmd)
 	return cmd
 }
 
