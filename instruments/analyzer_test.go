@@ -182,6 +182,15 @@ func TestZeroSpanShowsTheFrame(t *testing.T) {
 	}
 }
 
+func TestZeroSpanMayBeShorterThanTheShortestSweep(t *testing.T) {
+	for _, model := range sim.Models() {
+		analyzer := open(t, instruments.AnalyzerConfig{Address: startBench(t, sim.Config{Model: model}).AnalyzerAddress()})
+		want := inBand()
+		want.Span.To, want.Time = want.Span.From, 950*time.Microsecond
+		assert.Equal(t, want.Time, sweep(t, analyzer, want).Settings.Time, model)
+	}
+}
+
 func TestOverloadIsFlagged(t *testing.T) {
 	for _, model := range []string{"keysight", "rs-fsw"} {
 		bench := startBench(t, sim.Config{Model: model})

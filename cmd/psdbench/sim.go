@@ -23,6 +23,7 @@ func init() { register(newSimCommand) }
 type simCommand struct {
 	line               lineFlags
 	bench              simFlags
+	recording          recordingFlags
 	listen, lineListen string
 	loop               string
 	loss               float64
@@ -35,17 +36,20 @@ func newSimCommand() *cobra.Command {
 		Use:   "sim",
 		Short: "Serve the simulated bench, for psdbench or any other SCPI client",
 		Long: "Serves a simulated analyzer and line simulator until Ctrl-C. The transmitter obeys --line or\n" +
-			"--profile (106a by default). What it prints is a bench file for the other commands.\n\n" +
+			"--profile (106a by default). What it prints is a bench file for the other commands.\n" +
+			"With --waveform, it writes a recording of the line's voltage and serves nothing.\n\n" +
 			"Faults of the transmitter:\n" + listed(transmitter) + "Faults of the analyzer:\n" + listed(analyzer) +
 			"Faults of the link, which take @once or a chance such as @0.1:\n" + listed(link) +
 			"\nThe flags of the bench may also be spelled as in 'psdbench run', such as --sim-fault.",
 		Example: "  psdbench sim > bench.yaml\n" +
-			"  psdbench sim --profile 212a --model rs-fsw --transport hislip --listen 127.0.0.1:4880 --fault spur:150MHz",
+			"  psdbench sim --profile 212a --model rs-fsw --transport hislip --listen 127.0.0.1:4880 --fault spur:150MHz\n" +
+			"  psdbench sim --profile 106a --waveform line.sigmf-meta",
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error { return c.run(cmd) },
 	}
 	c.line.add(cmd)
 	c.bench.addWithPrefix(cmd, "")
+	c.recording.add(cmd)
 	flags := cmd.Flags()
 	flags.StringVar(&c.listen, "listen", "127.0.0.1:5025", "the analyzer's `HOST:PORT`; port 0 takes a free one")
 	flags.StringVar(&c.lineListen, "listen-line-simulator", "", "the line simulator's `HOST:PORT` (default a free port)")
@@ -101,6 +105,9 @@ func (c *simCommand) run(cmd *cobra.Command) error {
 	config, err := c.config(log)
 	if err != nil {
 		return err
+	}
+	if c.recording.given() {
+		return c.recording.write(cmd, config)
 	}
 	bench, err := sim.Start(config)
 	if err != nil {

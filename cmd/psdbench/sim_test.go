@@ -82,6 +82,15 @@ func TestSimRefusesBadInput(t *testing.T) {
 	}
 }
 
+func TestSimWritesAWaveformInPlaceOfServing(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "line.f32")
+	got := psdbench(t, "sim", "--listen", "127.0.0.1:0", "--waveform", path, "--sample-rate", "500MHz", "--duration", "100us", "--sim-seed", "2")
+	require.Equal(t, exit.Done, got.code, got.stderr)
+	info, err := os.Stat(path)
+	require.NoError(t, err)
+	assert.EqualValues(t, 4*50_000, info.Size())
+}
+
 func TestSimOnATakenPortIsABenchError(t *testing.T) {
 	taken, err := net.Listen("tcp", "127.0.0.1:0")
 	require.NoError(t, err)
