@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"sort"
 
+	"psdbench/internal/bigslice"
 	"psdbench/masks"
 	"psdbench/units"
 )
@@ -46,31 +48,56 @@ func (f *finding) trusted(s *series, centres units.Span) units.Span {
 	return centres
 }
 
+// viewJudge is the state of judging one view's readings.
+type viewJudge struct {
+	view
+	f       *finding
+	rule    rule
+	trusted units.Hz
+	// decided is what a series of higher precedence has covered.
+	decided spans
+}
+
+func (f *finding) newViewJudge(v view) *viewJudge {
+	return &viewJudge{v, f, f.ruleFor(v.s), f.trusted(v.s, v.centres.Span).From, f.covered.from(v.centres.From)}
+}
+
 func (f *finding) judgeView(v view) {
-	rule := f.ruleFor(v.s)
-	trusted := f.trusted(v.s, v.centres.Span).From
-	decided := f.covered.from(v.centres.From)
-	for at, e := range v.readings() {
-		for len(decided) > 0 && decided[0].To < at {
-			decided = decided[1:]
-		}
-		// A point stands for its whole cell, so it gives way only if all of that is decided.
-		if len(decided) > 0 && decided[0].From-slack <= max(at-v.s.step/2, v.centres.From) && min(at+v.s.step/2, v.centres.To) <= decided[0].To+slack {
-			continue
-		}
-		p := Point{Freq: at, PSD: toPSD(e.psd), Noise: float32(deviation(e.shape))}
-		p.Limit, p.Assumed = f.check.Limit(at)
-		r := reading{v.s, at, p.Margin(), e}
-		side := rule.side(r)
-		if at < trusted && side != over {
-			continue
-		}
-		if side != under {
-			p.Failed = f.weigh(r, rule, side)
-		}
-		f.note(r)
-		f.list(p)
+	listed := min(float64(v.centres.Width()/max(v.s.step, f.MBW/listedPerMBW)), float64(v.st.end-v.st.first))
+	f.Points = bigslice.Grow(f.Points, int(listed)+3)
+	vj := f.newViewJudge(v)
+	if f.dense(v) {
+		vj.judgeDense()
+		return
 	}
+	for at, e := range v.readings() {
+		vj.judge(at, e)
+	}
+}
+
+// judge deals with one reading. It returns its limit, and whether it passed or failed outright.
+func (vj *viewJudge) judge(at units.Hz, e estimate) (limit units.DBmPerHz, settled bool) {
+	f, s := vj.f, vj.s
+	if len(vj.decided) > 0 {
+		// A point stands for its whole cell, so it gives way only if all of that is decided.
+		i := sort.Search(len(vj.decided), func(i int) bool { return vj.decided[i].To >= at })
+		if d := vj.decided[i:]; len(d) > 0 && d[0].From-slack <= max(at-s.step/2, vj.centres.From) && min(at+s.step/2, vj.centres.To) <= d[0].To+slack {
+			return 0, false
+		}
+	}
+	p := Point{Freq: at, PSD: toPSD(e.psd), Noise: float32(deviation(e.shape))}
+	p.Limit, p.Assumed = f.check.Limit(at)
+	r := reading{s, at, p.Margin(), e}
+	side := vj.rule.side(r)
+	if at < vj.trusted && side != over {
+		return 0, false
+	}
+	if side != under {
+		p.Failed = f.weigh(r, vj.rule, side)
+	}
+	f.note(r)
+	f.list(p)
+	return p.Limit, side == under || p.Failed
 }
 
 func (f *finding) note(r reading) {
@@ -81,11 +108,13 @@ func (f *finding) note(r reading) {
 	}
 }
 
+// slot numbers the stretches of MBW/100 that each list one point.
+func (f *finding) slot(at units.Hz) float64 { return math.Floor(float64(at/f.MBW)*listedPerMBW + 1e-6) }
+
 // list adds p to the check's points, keeping only the worst in each MBW/100.
 func (f *finding) list(p Point) {
-	slot := func(at units.Hz) float64 { return math.Floor(float64(at/f.MBW)*listedPerMBW + 1e-6) }
 	last := len(f.Points) - 1
-	if last < 0 || slot(f.Points[last].Freq) != slot(p.Freq) {
+	if last < 0 || f.slot(f.Points[last].Freq) != f.slot(p.Freq) {
 		f.Points = append(f.Points, p)
 		return
 	}

@@ -79,7 +79,7 @@ func (v view) readings() iter.Seq2[units.Hz, estimate] {
 		has := v.s.cells(v.st.first, v.st.end)
 		w := newWindow(v.s, v.st, v.check.Window(v.centres.From).From)
 		for f := range v.sumCentres() {
-			if span := overlap(v.check.Window(f), has); span.Width() > 0 && !yield(f, w.mean(span)) {
+			if span := overlap(v.check.Window(f), has); span.Width() > 0 && !yield(f, v.s.mean(w.over(span), span.Width())) {
 				return
 			}
 		}

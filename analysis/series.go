@@ -5,6 +5,7 @@ import (
 	"slices"
 	"sort"
 
+	"psdbench/internal/bigslice"
 	"psdbench/units"
 )
 
@@ -36,7 +37,7 @@ func newSeries(c *Capture, path Path) *series {
 	if c.Overloaded || len(c.Freq) < 2 {
 		return nil
 	}
-	s := &series{Capture: c, freq: c.Freq, psd: make([]float64, len(c.Level)), shape: float64(c.RBW) * c.Dwell}
+	s := &series{Capture: c, freq: c.Freq, psd: bigslice.Make[float64](len(c.Level)), shape: float64(c.RBW) * c.Dwell}
 	scale := c.scale()
 	flat := !slices.ContainsFunc(path, func(part Correction) bool { return len(part.Table) > 0 })
 	loss := path.Loss(c.Freq[0])
@@ -47,7 +48,7 @@ func newSeries(c *Capture, path Path) *series {
 		if missing(level) {
 			s.psd[i], s.holed = math.NaN(), true
 		} else {
-			s.psd[i] = (units.DB(level) + loss).Ratio() * scale
+			s.psd[i] = quickRatio(units.DB(level)+loss) * scale
 		}
 	}
 	s.step = (s.freq[len(s.freq)-1] - s.freq[0]) / units.Hz(len(s.freq)-1)
@@ -108,8 +109,10 @@ func (s *series) markGaps() {
 	for i := 1; i < len(s.freq); i++ {
 		step := s.freq[i] - s.freq[i-1]
 		before, after := s.spacing(i-1), s.spacing(i+1)
-		if step <= tolerance*s.RBW || step <= 1.5*min(before, after) || s.repeats(i, -1) || s.repeats(i, 1) {
-			s.widest = max(s.widest, step)
+		if step <= tolerance*s.RBW || step <= 1.5*before && step <= 1.5*after || s.repeats(i, -1) || s.repeats(i, 1) {
+			if step > s.widest {
+				s.widest = step
+			}
 			continue
 		}
 		pad := min(before, after, step/2.001)

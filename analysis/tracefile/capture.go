@@ -23,7 +23,7 @@ const (
 )
 
 // Capture turns one trace into dBm, or dBm/Hz, at the analyzer's input. The warnings
-// include the file's notes, and name the file.
+// include the file's notes, and name the file. The capture may share the trace's slices.
 func (f *File) Capture(o Options) (c analysis.Capture, warnings []string, err error) {
 	if err := o.Validate(); err != nil {
 		return c, nil, err

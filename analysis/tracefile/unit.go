@@ -4,7 +4,9 @@ import (
 	"fmt"
 	"math"
 	"regexp"
+	"slices"
 	"strings"
+	"unsafe"
 
 	"psdbench/internal/bigslice"
 	"psdbench/units"
@@ -78,6 +80,10 @@ func (u levelUnit) toDBm(readings []float64, input units.Ohms) ([]units.DBm, err
 	offset := u.reference
 	if u.voltage {
 		offset += 30 - 10*math.Log10(float64(input))
+	}
+	if offset == 0 && u.decibels == 0 && !slices.ContainsFunc(readings, func(v float64) bool { return v > -lowestLevel }) {
+		// The readings are already what is wanted, and a copy of a million would cost as much as parsing them.
+		return unsafe.Slice((*units.DBm)(unsafe.SliceData(readings)), len(readings)), nil
 	}
 	levels := bigslice.Make[units.DBm](len(readings))
 	for i, v := range readings {

@@ -1,7 +1,10 @@
 // Package bigslice makes slices of many megabytes that are quick to fill.
 package bigslice
 
-import "unsafe"
+import (
+	"slices"
+	"unsafe"
+)
 
 // hugePage is the size of a huge page on amd64 and on most arm64 systems.
 const hugePage = 2 << 20
@@ -15,4 +18,12 @@ func Make[T any](n int) []T {
 		adviseHugePages(unsafe.Slice((*byte)(unsafe.Pointer(&s[0])), size))
 	}
 	return s
+}
+
+// Grow is slices.Grow, with a new array from Make if that is to hold far more than s does.
+func Grow[T any](s []T, n int) []T {
+	if n <= cap(s) {
+		return slices.Grow(s, n)
+	}
+	return append(Make[T](len(s) + n)[:0], s...)
 }
