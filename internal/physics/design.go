@@ -24,6 +24,8 @@ const (
 type goal struct {
 	// backOff is the tones' distance under the mask.
 	backOff units.DB
+	// stopMargin is the side lobes' distance under every stop band's limit.
+	stopMargin units.DB
 	// power is the most that it may send, in mW.
 	power float64
 	// square keeps the mask's steps, although side lobes then spill over them.
@@ -33,7 +35,7 @@ type goal struct {
 }
 
 func goodGoal(spec *masks.Spec) goal {
-	g := goal{backOff: gfastBackOff, power: spec.MaxPower.Milliwatts() / powerBackOff.Ratio()}
+	g := goal{backOff: gfastBackOff, stopMargin: stopBandMargin, power: spec.MaxPower.Milliwatts() / powerBackOff.Ratio()}
 	if spec.Frame.Period == 0 {
 		g.backOff = adslBackOff
 	}
@@ -81,7 +83,7 @@ func (d designer) ofKind(kinds ...masks.Kind) []*masks.Check {
 func (d designer) design(g goal) *transmitter {
 	t := newTransmitter(d.spec, d.shape)
 	highest := d.highestLevels(g)
-	stops := d.stopBands(t.floor)
+	stops := d.stopBands(g.stopMargin, t.floor)
 	for range 8 {
 		t.fill(highest, g.power)
 		if !t.guard(highest, stops) {
@@ -161,7 +163,7 @@ type stop struct {
 	allowed float64
 }
 
-func (d designer) stopBands(floor float64) []stop {
+func (d designer) stopBands(margin units.DB, floor float64) []stop {
 	var stops []stop
 	cell := units.Hz(d.shape.cell())
 	for _, c := range d.checks {
@@ -176,7 +178,7 @@ func (d designer) stopBands(floor float64) []stop {
 			}
 			for i := max(0, int(span.From/cell)); i <= min(int(span.To/cell)+1, d.shape.cells()-1); i++ {
 				limit := c.Mask.At(min(max(units.Hz(i)*cell, span.From+1), span.To-1))
-				stops = append(stops, stop{i, max(limit.MilliwattsPerHz()/stopBandMargin.Ratio()-floor, floor)})
+				stops = append(stops, stop{i, max(limit.MilliwattsPerHz()/margin.Ratio()-floor, floor)})
 			}
 		}
 	}

@@ -82,6 +82,16 @@ func TestHumpHasTheTrueMarginAskedFor(t *testing.T) {
 	}
 }
 
+func TestExcessPowerGoesOverTheMaskOnlyWhereItMust(t *testing.T) {
+	line := masks.Line{Profile: "106a", IAR: []string{"all"}, LESM: 17.7 * units.MHz}
+	assert.Equal(t, map[masks.Kind]units.Hz{masks.Power: 54e6}, failures(alone(t, line, "excess-power")))
+
+	line.Profile = "106b"
+	scene := alone(t, line, "excess-power")
+	assert.InDelta(t, -2, worstMargin(scene, masks.Power), 0.01)
+	assert.Negative(t, worstMargin(scene, masks.InBand))
+}
+
 func TestRideMaskAndOffset(t *testing.T) {
 	line := masks.Line{Profile: "106a"}
 	riding := alone(t, line, "ride-mask:1.5dB")
@@ -108,7 +118,6 @@ func TestAFaultThatCannotApplyIsAnError(t *testing.T) {
 		{plain, "fdx-unequal", "424q"},
 		{plain, "spur:900MHz", "no check measures at 900 MHz"},
 		{plain, "hump:60MHz:-10dB", "already less than 10 dB under"},
-		{plain, "excess-power:20dB", "max_power_dbm"},
 		{plain, "wrong-tdd:28", "other than the line's own 28"},
 		{adsl, "wrong-tdd", "continuously"},
 		{adsl, "no-trigger", "continuously"},

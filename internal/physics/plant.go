@@ -73,10 +73,7 @@ func (d designer) build(all faults, subframe masks.Subframe) (*transmitter, erro
 	}
 	var t *transmitter
 	if f, found := all.find(excessPower); found {
-		var err error
-		if t, err = d.overpower(g, f); err != nil {
-			return nil, f.cannot(err)
-		}
+		t = d.overpower(g, f)
 	} else {
 		t = d.design(g)
 	}
@@ -95,24 +92,34 @@ func (d designer) build(all faults, subframe masks.Subframe) (*transmitter, erro
 	return t, nil
 }
 
-// overpower raises the ceiling, and if need be comes closer to the mask, to send too much
-// power with a PSD that still passes.
-func (d designer) overpower(g goal, f Fault) (*transmitter, error) {
-	const closest, plainly, exactly units.DB = 0.75, 0.5, 0.02
+// overpower raises the ceiling to send too much power with a PSD that still passes. Where the mask
+// leaves little room, it comes closer to the mask, gives up guard tones, and settles for a smaller
+// excess unless told one. Where the mask leaves none, it goes over the mask too.
+func (d designer) overpower(g goal, f Fault) *transmitter {
+	const closest, plainly, exactly units.DB = 0.6, 0.5, 0.02
 	g.power = d.spec.MaxPower.Milliwatts() * f.level.Ratio()
+	enough := f.level - exactly
+	if !f.levelGiven {
+		enough = plainly
+	}
+	excess := func(t *transmitter) units.DB {
+		return units.Decibels(t.power(d.spec.Profile.Band)) - units.DB(d.spec.MaxPower)
+	}
+	for _, g.stopMargin = range []units.DB{stopBandMargin, 4} {
+		t := d.design(g)
+		raise := f.level - excess(t)
+		for _, c := range d.ofKind(masks.InBand) {
+			margin, _ := t.margin(c)
+			raise = min(raise, margin-closest)
+		}
+		if t.scaleTones(raise.Ratio()); excess(t) >= enough {
+			return t
+		}
+	}
+	g.stopMargin = stopBandMargin
 	t := d.design(g)
-	excess := func() units.DB { return units.Decibels(t.power(d.spec.Profile.Band)) - units.DB(d.spec.MaxPower) }
-	raise := f.level - excess()
-	for _, c := range d.ofKind(masks.InBand) {
-		margin, _ := t.margin(c)
-		raise = min(raise, margin-closest)
-	}
-	t.scaleTones(raise.Ratio())
-	if got := excess(); got < f.level-exactly && (f.levelGiven || got < plainly) {
-		return nil, fmt.Errorf("its mask holds the power to %+.1f dBm; lower max_power_dbm in the line file, or use the fault offset",
-			float64(d.spec.MaxPower)+float64(got))
-	}
-	return t, nil
+	t.scaleTones((f.level - excess(t)).Ratio())
+	return t
 }
 
 // addEmissions plants the faults that lie at one place. The tones give up the power that
