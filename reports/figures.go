@@ -141,16 +141,16 @@ func mostTelling(all []closeUp, n int) (kept []closeUp, leftOut int) {
 	return kept, len(all) - n
 }
 
-// pathChart plots the path's loss over the checks' frequencies. A constant loss needs no plot.
+// pathChart plots the path's loss over the checks' frequencies.
 func pathChart(r *analysis.Result) template.HTML {
-	if len(r.Checks) == 0 || !slices.ContainsFunc(r.Path, func(c analysis.Correction) bool { return len(c.Table) > 0 }) {
+	if len(r.Checks) == 0 || len(r.Path) == 0 {
 		return ""
 	}
 	span := units.Span{From: units.Hz(math.Inf(1))}
 	for i := range r.Checks {
 		span.From, span.To = min(span.From, r.Checks[i].From), max(span.To, r.Checks[i].To)
 	}
-	span.From = max(span.From, units.KHz)
+	span.From = max(span.From, webplot.LowestLog)
 	// Even steps follow the bend of a straight line on the log axis, and the tables' own rows keep every ripple.
 	var freqs []float64
 	for f := span.From; f < span.To; f *= 1.03 {
@@ -169,7 +169,8 @@ func pathChart(r *analysis.Result) template.HTML {
 	for i, f := range freqs {
 		losses[i] = float64(r.Path.Loss(units.Hz(f)))
 	}
-	c := webplot.Strip.Chart("Path loss", webplot.Region{Span: span, Log: true}, slices.Min(losses), slices.Max(losses), "Path loss (dB)")
+	size := webplot.Size{Width: webplot.Wide.Width, Height: 170}
+	c := size.Chart("Path loss", webplot.Region{Span: span, Log: true}, slices.Min(losses), slices.Max(losses), "Path loss (dB)")
 	c.Simulated = r.Simulated
 	c.Line(svgplot.Measured, freqs, losses)
 	return c.HTML()

@@ -123,7 +123,7 @@ func facts(r *analysis.Result) []factGroup {
 	groups := []factGroup{{"Test", device}, {"Bench", bench}}
 	// Many settings take two columns, so that the head stays short.
 	half := len(r.Settings)
-	if half > max(len(device), len(bench), 4) {
+	if half > 9 {
 		half = (half + 1) / 2
 	}
 	if half > 0 {

@@ -53,16 +53,16 @@ func evenTicks(from, to, spacing, unit float64) []Tick {
 	return ticks
 }
 
-// LevelAxis returns an axis that holds least to most with some room to spare,
-// and starts and ends on one of its ticks, of which there are about n.
+// LevelAxis returns an axis that holds least to most with some room to spare, and has about n ticks.
+// It ends on a tick, and starts on one unless that would leave much of it empty.
 func LevelAxis(least, most float64, n int, label string) Axis {
 	if !(least <= most) || math.IsInf(most-least, 0) {
 		least, most = 0, 0
 	}
 	room := max((most-least)*0.04, 0.5, math.Abs(most)*1e-6)
-	least, most = least-room, most+room
-	spacing := step(most-least, n)
-	a := Axis{From: math.Floor(least/spacing) * spacing, To: math.Ceil(most/spacing) * spacing, Label: label}
+	spacing := step(most-least+2*room, n)
+	a := Axis{To: math.Ceil((most+room)/spacing) * spacing, Label: label}
+	a.From = max(math.Floor((least-room)/spacing)*spacing, least-max(0.12*(a.To-least), room))
 	a.Ticks = evenTicks(a.From, a.To, spacing, 1)
 	return a
 }

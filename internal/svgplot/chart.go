@@ -70,7 +70,7 @@ type Chart struct {
 const (
 	left, right, bottom = 54.0, 16.0, 36.0
 	// letterWidth is a generous mean for the chart's font.
-	letterWidth = 6.8
+	letterWidth = 6.5
 )
 
 func (c *Chart) top() float64 {

@@ -60,7 +60,7 @@ func TestAxes(t *testing.T) {
 		}
 		return strings.Join(texts, ", ")
 	}
-	assert.Equal(t, "-110, -100, -90, -80, -70, -60", labels(LevelAxis(-104, -65, 6, "")))
+	assert.Equal(t, "-100, -90, -80, -70, -60", labels(LevelAxis(-104, -65, 6, "")))
 	assert.Equal(t, "-0.5, 0.0, 0.5", labels(LevelAxis(math.Inf(1), math.Inf(-1), 2, "")), "nothing to show")
 	assert.Equal(t, "7.0, 7.1, 7.2, 7.3", labels(FrequencyAxis(units.Span{From: 6.95e6, To: 7.3e6}, false, 5)))
 	log := FrequencyAxis(units.Span{From: 4e3, To: 4e6}, true, 5)

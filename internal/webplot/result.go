@@ -256,7 +256,7 @@ func (d *Data) frameFromPoints() {
 		d.Log = d.Log || j.Kind == masks.HighBandW
 	}
 	if d.Log {
-		d.From = max(d.From, units.KHz)
+		d.From = max(d.From, LowestLog)
 	}
 	d.To = max(d.To, d.From+units.KHz)
 }

@@ -10,6 +10,9 @@ import (
 	"psdbench/units"
 )
 
+// LowestLog is where a logarithmic axis starts at the lowest.
+const LowestLog units.Hz = 100
+
 // FromSpec returns the plot of a sub-frame's mask and limits, with nothing measured.
 func FromSpec(spec *masks.Spec, subframe masks.Subframe) *Data {
 	d := &Data{Title: title(spec, subframe), ToneSpacing: spec.Profile.ToneSpacing}
@@ -23,7 +26,7 @@ func FromSpec(spec *masks.Spec, subframe masks.Subframe) *Data {
 	// Where the checks reach far above the band, as in ADSL, a linear axis would squeeze the band out.
 	d.Log = d.To > 4*spec.Profile.Band.To
 	if d.Log {
-		d.From = max(d.From, units.KHz)
+		d.From = max(d.From, LowestLog)
 	}
 	for _, t := range spec.Transmissions {
 		if t.Subframe == subframe {
@@ -61,7 +64,7 @@ func CloseUps(spec *masks.Spec) []Region {
 	if stopBand == 0 && spec.Passband.From > band.From {
 		stopBand = spec.Passband.From
 	}
-	low := units.Span{From: max(lowest, 100), To: max(2*band.From, 50*units.KHz)}
+	low := units.Span{From: max(lowest, LowestLog), To: max(2*band.From, 50*units.KHz)}
 	regions := []Region{{Name: "Low edge", Span: low, Log: true, kinds: []masks.Kind{masks.LowBand}}}
 	if stopBand > 0 {
 		regions = append(regions, Region{

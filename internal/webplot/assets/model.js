@@ -101,7 +101,9 @@ function evenTicks(from, to, step, unit) {
 function levelAxis(least, most, parts) {
   if (!(least <= most)) [least, most] = [0, 0];
   const room = Math.max((most - least) * 0.04, 0.5), step = niceStep(most - least + 2 * room, parts);
-  const from = Math.floor((least - room) / step) * step, to = Math.ceil((most + room) / step) * step;
+  const to = Math.ceil((most + room) / step) * step;
+  // The axis starts on a tick, unless that would leave much of it empty.
+  const from = Math.max(Math.floor((least - room) / step) * step, least - Math.max(0.12 * (to - least), room));
   return { from, to, ticks: evenTicks(from, to, step, 1) };
 }
 
