@@ -11,6 +11,8 @@ import (
 // advice is why a check is inconclusive, and what to do about it.
 type advice struct{ reason, remedy string }
 
+const quieten = "Take loss out of the path, filter the passband out ahead of the analyzer, or use a quieter analyzer."
+
 func join(sentences ...string) string {
 	return strings.Join(strings.Fields(strings.Join(sentences, " ")), " ")
 }
@@ -25,7 +27,7 @@ func (f *finding) advise(why cause, r reading) advice {
 	case analyzersOwn:
 		return advice{
 			fmt.Sprintf("%s, but it moves with the attenuation, so it is the analyzer's own noise or distortion: %.1f dB of dynamic range are missing.", reads, -r.margin),
-			"Take loss out of the path, filter the passband out ahead of the analyzer, or use a quieter analyzer.",
+			quieten,
 		}
 	case mixedSignal:
 		return advice{reads + ", but it also holds " + f.otherSignal(r) + ", so it is only an upper bound.", f.unmix(r)}
@@ -70,6 +72,8 @@ func (f *finding) adviseNoise(reads string, r reading) advice {
 	switch {
 	case r.s.Sweep == nil:
 		return advice{reason, "Record for longer."}
+	case f.nominalFloor(r) > r.psd/4:
+		return advice{reason + " Much of it is the analyzer's own noise.", quieten + " More time (--max-time) may also settle it."}
 	case rule.moreDwell(r) == 0:
 		return advice{reason, "The transmitter is on the limit itself: lower its level there, or measure with --dwell fixed to take the reading as it stands."}
 	default:

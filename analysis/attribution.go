@@ -114,11 +114,16 @@ func (r rule) failsAbove(x reading) float64 {
 // overNominalFloor reports whether r still fails without the noise that its analyzer is expected
 // to add. Twice the nominal floor allows for one at the end of its data sheet.
 func (f *finding) overNominalFloor(r reading, rule rule) bool {
-	floor := 2 * (r.s.Sweep.Floor + units.DBmPerHz(f.j.Path.Loss(r.at))).MilliwattsPerHz()
+	return r.psd-2*f.nominalFloor(r) > rule.failsAbove(r)
+}
+
+// nominalFloor returns the noise that the analyzer is expected to add to a swept reading, in mW/Hz at the U interface.
+func (f *finding) nominalFloor(r reading) float64 {
+	floor := (r.s.Sweep.Floor + units.DBmPerHz(f.j.Path.Loss(r.at))).MilliwattsPerHz()
 	if !r.s.gated() {
 		floor /= r.s.Duty
 	}
-	return r.psd-floor > rule.failsAbove(r)
+	return floor
 }
 
 // firstSteps returns the factor on the dwell with which the first steps are likely to settle an exceedance.

@@ -88,6 +88,9 @@ type CheckResult struct {
 	Points []Point `json:"-"`
 }
 
+// String gives the check's name, its verdict and any reason.
+func (c CheckResult) String() string { return join(c.Name+":", string(c.Verdict), c.Reason) }
+
 // Point is one judged reading. In an fdx-equal check, PSD is the higher sub-frame's
 // level, and Limit the lower one's plus the tolerance.
 type Point struct {

@@ -102,8 +102,14 @@ func (r Run) NominalCapabilities() (instruments.Capabilities, error) {
 
 // Validate checks all that can be checked with no instrument.
 func (r Run) Validate() error {
-	if _, err := r.Measurement(); err != nil || !r.Bench.Simulated {
+	if _, err := r.Measurement(); err != nil {
 		return err
+	}
+	if !r.Bench.Simulated {
+		if r.Loop == nil {
+			return nil
+		}
+		return r.Bench.LineSimulator.CheckLoop(*r.Loop)
 	}
 	config := r.Sim
 	config.Spec = r.Line.Spec
