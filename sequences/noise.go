@@ -1,6 +1,7 @@
 package sequences
 
 import (
+	"cmp"
 	"context"
 	"math"
 
@@ -10,42 +11,54 @@ import (
 )
 
 const (
-	noisePoints  = 5
-	noiseSamples = 64
+	spotPoints  = 5
+	spotSamples = 64
 )
+
+// spotRequest is a quick reading of one place, good to 0.25 dB, that no check is judged by.
+func spotRequest(how setup, at units.Hz) request {
+	// No reading has this rank, so it is never taken for the step of one.
+	how.role, how.step, how.summed, how.rank = analysis.Step, how.rbw, true, -1
+	return request{setup: how, span: widen(units.Span{From: at, To: at}, how.step*(spotPoints/2)), samples: spotSamples}
+}
+
+// spot returns the mean density of a spotRequest in mW/Hz, as if continuous, or NaN if it cannot be read.
+func (r *run) spot(ctx context.Context, req request) (float64, error) {
+	start := len(r.captures)
+	if err := r.take(ctx, "noise", req); err != nil || len(r.captures) == start {
+		return math.NaN(), err
+	}
+	c := &r.captures[len(r.captures)-1]
+	if c.Overloaded || c.Sweep.Attenuation != req.input.attenuation {
+		return math.NaN(), nil
+	}
+	density, _ := meanDensity(c)
+	return density / cmp.Or(c.Duty, 1), nil
+}
 
 // noiseRequests reads one place at a setting, and at about 18 dB more attenuation.
 func (p *planner) noiseRequests(how setup, at units.Hz) [2]request {
-	how.role, how.step, how.summed = analysis.Step, how.rbw, true
-	// No reading has this rank, so these are never taken for the steps of one.
-	how.rank = -1
-	low := request{setup: how, span: widen(units.Span{From: at, To: at}, how.step*(noisePoints/2)), samples: noiseSamples}
-	high := low
-	high.input = p.shifted(low.input, 3)
-	return [2]request{low, high}
+	low := spotRequest(how, at)
+	how.input = p.shifted(how.input, 3)
+	return [2]request{low, spotRequest(how, at)}
 }
 
 // noise returns an upper bound on the analyzer's own noise at one place, as a continuous PSD at its input, or NaN.
 // A reading is S + n·a, so two whose attenuations differ k-fold give n = (r₂ − r₁)/(k − 1).
-func (r *run) noise(ctx context.Context, how setup, at units.Hz) (units.DBmPerHz, error) {
+func (r *run) noise(ctx context.Context, how setup, at units.Hz) (_ units.DBmPerHz, err error) {
 	unknown := units.DBmPerHz(math.NaN())
 	var means [2]float64
 	var attenuations [2]units.DB
 	for i, req := range r.noiseRequests(how, at) {
-		start := len(r.captures)
-		if err := r.take(ctx, "noise", req); err != nil || len(r.captures) == start {
+		if means[i], err = r.spot(ctx, req); err != nil {
 			return unknown, err
 		}
-		c := &r.captures[len(r.captures)-1]
-		attenuations[i] = c.Sweep.Attenuation
-		if means[i], _ = meanDensity(c); c.Duty > 0 {
-			means[i] /= c.Duty
-		}
+		attenuations[i] = req.input.attenuation
 	}
 	if attenuations[1] <= attenuations[0] {
 		return unknown, nil
 	}
-	spread := 3 * math.Hypot(means[0], means[1]) / math.Sqrt(noisePoints*noiseSamples)
+	spread := 3 * math.Hypot(means[0], means[1]) / math.Sqrt(spotPoints*spotSamples)
 	rise := max(means[1]-means[0], 0) + spread
 	return units.DBmPerHz(units.Decibels(rise / ((attenuations[1] - attenuations[0]).Ratio() - 1))), nil
 }

@@ -32,6 +32,8 @@ type run struct {
 	noiseShare units.DB
 	// attempts counts, for each check, the rounds spent on its worst reading alone.
 	attempts map[string]int
+	// probed holds the settings that each check has tried to improve on.
+	probed map[probe]bool
 }
 
 func newRun(m Measurement, analyzer instruments.Analyzer) (*run, error) {
@@ -39,7 +41,7 @@ func newRun(m Measurement, analyzer instruments.Analyzer) (*run, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &run{planner: p, analyzer: analyzer, powers: map[input]units.DBm{}, attempts: map[string]int{}}
+	r := &run{planner: p, analyzer: analyzer, powers: map[input]units.DBm{}, attempts: map[string]int{}, probed: map[probe]bool{}}
 	if m.Journal != nil {
 		r.stored = m.Journal.Stored()
 	}

@@ -3,22 +3,15 @@ package sequences
 import (
 	"cmp"
 	"context"
-	"math"
 	"slices"
 	"time"
 
 	"psdbench/analysis"
-	"psdbench/masks"
-	"psdbench/units"
 )
 
-const (
-	// worstFirstRounds is how many rounds may go to a check's worst reading alone. One proven
-	// exceedance settles the check, and then none of its other points needs any more time.
-	worstFirstRounds = 10
-	// narrowSamples is the least that a window measured again with a narrow RBW gathers.
-	narrowSamples = 2048
-)
+// worstFirstRounds is how many rounds may go to a check's worst reading alone. One proven
+// exceedance settles the check, and then none of its other points needs any more time.
+const worstFirstRounds = 10
 
 // refine spends the time after the first pass: on the verdicts, then on the worst margins.
 // No point is looked at more than analysis.MaxLooks times.
@@ -62,13 +55,14 @@ func (r *run) settleFrom(ctx context.Context, reviews []analysis.Review, rounds 
 	for range rounds {
 		var all []request
 		for _, review := range reviews {
-			doubts, err := r.pursue(ctx, review)
+			tasks, err := r.pursue(ctx, review)
+			if err == nil {
+				err = r.quieten(ctx, review.Check, tasks, limit)
+			}
 			if err != nil {
 				return nil, err
 			}
-			for _, d := range doubts {
-				all = append(all, r.requestsFor(review.Check, d)...)
-			}
+			all = append(all, r.requestsForAll(review.Check, tasks)...)
 		}
 		all = r.merge(all)
 		slices.SortStableFunc(all, func(a, b request) int { return cmp.Compare(r.cost(a), r.cost(b)) })
@@ -108,7 +102,7 @@ func (r *run) pursue(ctx context.Context, review analysis.Review) ([]task, error
 			always = append(always, t)
 		case moved && (d.Likely || d.Need == analysis.OtherAttenuation):
 			// The analyzer's noise is broad, so a setting that helps one point is tried on all that look like it.
-			t.Need, t.input = analysis.OtherAttenuation, to
+			t.Need, t.input, t.Factor = analysis.OtherAttenuation, to, 1
 			always = append(always, t)
 		case d.Need == analysis.OtherAttenuation, lost && d.Capture.Mixed:
 		default:
@@ -151,99 +145,4 @@ func (r *run) moves(ctx context.Context, doubts []analysis.Doubt) (moves map[inp
 		}
 	}
 	return moves, stuck, nil
-}
-
-// requestsFor returns what to sweep for one doubt.
-func (p *planner) requestsFor(c *masks.Check, t task) []request {
-	how := setup{subframe: t.Capture.Subframe, rbw: t.Capture.RBW, input: t.input, rank: t.Capture.Rank}
-	factor := t.Factor
-	switch t.Need {
-	case analysis.NarrowerRBW:
-		return p.narrower(c, t, max(t.Samples, narrowSamples))
-	case analysis.OtherAttenuation:
-		how.rank, factor = how.rank+1, 1
-	case analysis.AttenuationSteps:
-		// All three readings must lie on one grid, so the deciding one is taken afresh too.
-		how.stepped, factor = true, max(factor, 2)
-	}
-	req := p.again(c, t.Doubt, how, factor)
-	if c.Kind != masks.FDXEqual {
-		return []request{req}
-	}
-	other := req
-	req.subframe, other.subframe = masks.FDS, masks.FUS
-	return []request{req, other}
-}
-
-// again returns a request that repeats a reading, and all that its cell stood for, with factor times the samples.
-func (p *planner) again(c *masks.Check, d analysis.Doubt, how setup, factor float64) request {
-	req := request{setup: how}
-	if c.Kind != masks.Power && 1.05*how.rbw >= c.MBW {
-		req.step = how.rbw / analysis.FinestGrid
-		req.span = widen(units.Span{From: d.At, To: d.At}, d.Step/2+req.step/2)
-		req.samples = roundSamples(max(d.CellSamples*factor, 64))
-		return req
-	}
-	req.step, req.summed = how.rbw/2, true
-	req.span = widen(c.Window(d.At), max(d.Step, req.step))
-	if c.Kind == masks.Power {
-		req.span = widen(c.Span(), req.step)
-	}
-	req.samples = roundSamples(d.CellSamples * factor * float64(req.step/d.Step))
-	return req
-}
-
-// roundSamples rounds to a power of two, so that neighbouring requests can share a sweep.
-func roundSamples(samples float64) float64 {
-	return math.Exp2(math.Ceil(math.Log2(max(samples, 16)) - 0.2))
-}
-
-// narrower returns a request for a reading's window at a tenth of its RBW, or the nearest that keeps the gate.
-func (p *planner) narrower(c *masks.Check, t task, samples float64) []request {
-	was := t.Capture
-	rbw := p.widestRBW(was.RBW / 10)
-	if p.canGate(was.RBW, was.Subframe) {
-		for _, wider := range p.caps.RBWs {
-			if wider > rbw && !p.canGate(rbw, was.Subframe) {
-				rbw = wider
-			}
-		}
-	}
-	if rbw == 0 || rbw >= was.RBW || rbw < c.MBW/200 {
-		return nil
-	}
-	how := setup{subframe: was.Subframe, rbw: rbw, step: rbw / 2, summed: true, input: t.input, rank: was.Rank + 1}
-	return []request{{setup: how, span: widen(c.Window(t.At), t.Step/2+rbw), samples: roundSamples(samples * float64(how.step/c.MBW))}}
-}
-
-// takeStepped takes a request, and then the same at two other attenuations: one to either side
-// if the analyzer stays linear at the lower one, and otherwise two higher.
-func (r *run) takeStepped(ctx context.Context, stage string, req request) error {
-	var others []input
-	for _, n := range []int{-1, 1, 2, -2} {
-		in := r.shifted(req.input, n)
-		if len(others) == 2 || math.Abs(float64(in.attenuation-req.input.attenuation)) < float64(attenuationShift/3) || slices.Contains(others, in) {
-			continue
-		}
-		ok, err := r.linear(ctx, in)
-		if err != nil {
-			return err
-		}
-		if ok {
-			others = append(others, in)
-		}
-	}
-	if len(others) < 2 {
-		return nil
-	}
-	if err := r.take(ctx, stage, req); err != nil {
-		return err
-	}
-	for _, in := range others {
-		req.role, req.input = analysis.Step, in
-		if err := r.take(ctx, stage, req); err != nil {
-			return err
-		}
-	}
-	return nil
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"runtime"
+	"slices"
 	"sync"
 	"testing"
 	"time"
@@ -38,8 +39,13 @@ func TestRandomWireFaults(t *testing.T) {
 		tr := trial{line: masks.Line{Profile: "106a"}, timeout: 300 * time.Millisecond}
 		tr.m.Options.Waive, tr.m.Options.Only = []string{"below-range"}, []masks.Kind{masks.HighBand, masks.Power}
 		tr.sim = sim.Config{Seed: uint64(seed), Model: pick(random, sim.Models()), Transport: pick(random, transports), FarEndSilent: true}
-		for range 1 + random.IntN(3) {
-			tr.sim.Faults = append(tr.sim.Faults, fmt.Sprint(pick(random, link), "@", pick(random, []string{"once", "0.003", "0.03"})))
+		for wanted := 1 + random.IntN(3); len(tr.sim.Faults) < wanted; {
+			more := tr.sim
+			more.Faults = append(slices.Clip(more.Faults), fmt.Sprint(pick(random, link), "@", pick(random, []string{"once", "0.002", "0.01"})))
+			// Some faults exist on some transports only.
+			if more.Validate() == nil {
+				tr.sim = more
+			}
 		}
 		if random.IntN(3) == 0 {
 			tr.sim.Faults = append(tr.sim.Faults, pick(random, instrument))
