@@ -31,6 +31,7 @@ func TestDenseDataIsJudgedAsIfPointByPoint(t *testing.T) {
 		"mixed":       func(c *Capture) { c.Mixed, c.Duty = true, 0.99 },
 		"AC-coupled":  func(c *Capture) { c.ReadsLowBelow = 110 * units.MHz },
 		"log average": func(c *Capture) { c.Detector = LogAverage },
+		"uneven":      func(c *Capture) { c.Freq[0] -= 100; c.Freq[30_000] += 80 },
 		"holed":       func(c *Capture) { c.Level[20_000] = units.DBm(math.NaN()) },
 	} {
 		for _, over := range []float64{-3, -0.01, 0.1} {
@@ -41,9 +42,22 @@ func TestDenseDataIsJudgedAsIfPointByPoint(t *testing.T) {
 			slow, err := Judge(spec, captures, Options{GuardBand: true})
 			require.NoError(t, err)
 			require.NotEmpty(t, quick.Checks[4].Points)
-			assert.True(t, assert.ObjectsAreEqual(slow.Checks, quick.Checks), "%s, %g dB over", name, over)
+			assert.True(t, assert.ObjectsAreEqual(roundedChecks(slow), roundedChecks(quick)), "%s, %g dB over", name, over)
 		}
 	}
+}
+
+// roundedChecks hides the rounding of sums that were taken in another order.
+func roundedChecks(r *Result) []CheckResult {
+	for i, c := range r.Checks {
+		for k, p := range c.Points {
+			c.Points[k].PSD = units.DBmPerHz(math.Round(float64(p.PSD) * 1e5))
+		}
+		if c.WorstMargin != nil {
+			r.Checks[i].WorstMargin = new(units.DB(math.Round(float64(*c.WorstMargin) * 1e5)))
+		}
+	}
+	return r.Checks
 }
 
 func TestQuickRatio(t *testing.T) {

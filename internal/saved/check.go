@@ -6,7 +6,9 @@ import (
 	"errors"
 	"fmt"
 	"path/filepath"
+	"runtime"
 	"slices"
+	"sync"
 
 	"psdbench/analysis"
 	"psdbench/analysis/tracefile"
@@ -15,9 +17,14 @@ import (
 	"psdbench/internal/job"
 	"psdbench/internal/linefile"
 	"psdbench/internal/pathloss"
+	"psdbench/internal/runfolder"
 	"psdbench/internal/textfile"
 	"psdbench/masks"
 )
+
+// maxStored is how much of the traces' text is copied into the run folder. Of the rest it
+// keeps the SHA-256 and every point, so that the text need not stay in memory.
+const maxStored = 32 << 20
 
 // File is one trace or waveform to be judged.
 type File struct {
@@ -54,6 +61,9 @@ type evidence struct {
 	inputs            []job.Input
 	traces, waveforms int
 	simulated         bool
+	// stored counts the bytes of traces that are held to be copied, and dropped says that some were not.
+	stored  int
+	dropped bool
 }
 
 // Do judges the files and writes their run folder. It reads them all before it writes anything.
@@ -71,6 +81,9 @@ func (c Check) Do(ctx context.Context) (*analysis.Result, error) {
 		if err := cmp.Or(ctx.Err(), c.read(ctx, file, &e)); err != nil {
 			return nil, err
 		}
+	}
+	if e.dropped {
+		runtime.GC() // Judging can then use the memory that held the text.
 	}
 	if bench.File != "" {
 		e.inputs = append(e.inputs, job.Input{Path: bench.File, Data: bench.Source})
@@ -116,13 +129,22 @@ func (c Check) read(ctx context.Context, file File, e *evidence) error {
 	}
 	o := c.Options
 	o.Subframe = cmp.Or(file.Subframe, o.Subframe)
+	input := job.Input{Path: file.Path, Data: raw}
+	var hashing sync.WaitGroup
+	keep := file.Data != nil || e.stored+len(raw) <= maxStored
+	if keep {
+		e.stored += len(raw)
+	} else {
+		hashing.Go(func() { input = outside(file.Path, runfolder.Sum(raw)) })
+	}
 	reading, err := Trace(file.Path, raw, c.Line.Spec, o)
-	if err != nil {
+	if hashing.Wait(); err != nil {
 		return c.orWaveform(err)
 	}
 	e.add(reading)
-	e.inputs = append(e.inputs, job.Input{Path: file.Path, Data: raw})
+	e.inputs = append(e.inputs, input)
 	e.traces++
+	e.dropped = e.dropped || !keep
 	return nil
 }
 

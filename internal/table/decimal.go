@@ -27,18 +27,12 @@ func scanDecimal(text []byte, i int, mark byte, shift int) (v float64, end int) 
 		negative = text[i] == '-'
 		i++
 	}
-	var mantissa uint64
 	start := i
-	for ; i < len(text) && text[i]-'0' <= 9; i++ {
-		mantissa = 10*mantissa + uint64(text[i]-'0')
-	}
+	mantissa, i := scanDigits(text, i, 0)
 	digits := i - start
 	if i+1 < len(text) && text[i] == mark && text[i+1]-'0' <= 9 {
-		i++
-		start = i
-		for ; i < len(text) && text[i]-'0' <= 9; i++ {
-			mantissa = 10*mantissa + uint64(text[i]-'0')
-		}
+		start = i + 1
+		mantissa, i = scanDigits(text, start, mantissa)
 		digits += i - start
 		shift -= i - start
 	}
@@ -67,6 +61,18 @@ func scanDecimal(text []byte, i int, mark byte, shift int) (v float64, end int) 
 		v = -v
 	}
 	return v, i
+}
+
+// scanDigits appends the digits at text[i] to n.
+func scanDigits(text []byte, i int, n uint64) (value uint64, end int) {
+	for ; uint(i) < uint(len(text)); i++ {
+		digit := uint64(text[i]) - '0'
+		if digit > 9 {
+			break
+		}
+		n = 10*n + digit
+	}
+	return n, i
 }
 
 func scanExponent(text []byte, i int) (exponent, end int) {

@@ -127,4 +127,11 @@ func (s *Scanner) Number(cell string, shift int) (float64, error) {
 }
 
 // IsNumber reports whether a cell is written as a number.
-func IsNumber(cell string) bool { return shapeOf(cell) != notNumber }
+func IsNumber(cell string) bool {
+	for _, mark := range []byte(".,") {
+		if _, end := scanDecimal([]byte(cell), 0, mark, 0); end == len(cell) {
+			return true
+		}
+	}
+	return shapeOf(cell) != notNumber
+}
