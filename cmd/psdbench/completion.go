@@ -55,7 +55,7 @@ func completeRun(cmd *cobra.Command) {
 
 // completeBench offers sim beside the files, which a shell lists only if it is offered nothing.
 func completeBench(_ *cobra.Command, _ []string, typed string) ([]cobra.Completion, cobra.ShellCompDirective) {
-	if !strings.HasPrefix(benchfile.Sim, typed) {
+	if !strings.HasPrefix(benchfile.Sim, typed) { //nolint:gocritic // What was typed is the prefix.
 		return nil, cobra.ShellCompDirectiveDefault
 	}
 	files, _ := filepath.Glob(typed + "*.y*ml") // The pattern is well formed.

@@ -108,15 +108,15 @@ func (m *messages) check(p *Plan) error {
 
 func (m *messages) do(ctx context.Context, in *setting) (err error) {
 	var link sender
-	switch {
-	case m.to == "":
+	switch m.to {
+	case "":
 		session, openErr := scpi.Open(ctx, m.address, m.options)
 		if openErr != nil {
 			return openErr
 		}
 		defer func() { err = errors.Join(err, session.Close()) }()
 		link = direct{session, m.options.Plain}
-	case m.to == toAnalyzer:
+	case toAnalyzer:
 		link, _ = in.station.Analyzer.(sender)
 	default:
 		link, _ = in.station.LineSimulator.(sender)

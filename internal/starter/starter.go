@@ -49,8 +49,8 @@ func create(path string, content []byte) (File, error) {
 	}
 	out, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if errors.Is(err, fs.ErrExist) {
-		there, err := os.ReadFile(path)
-		return File{Path: path, Kept: true, Differs: err != nil || !bytes.Equal(there, content)}, nil
+		there, _ := os.ReadFile(path) // What cannot be read counts as different.
+		return File{Path: path, Kept: true, Differs: !bytes.Equal(there, content)}, nil
 	} else if err != nil {
 		return File{Path: path}, err
 	}
