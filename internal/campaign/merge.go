@@ -172,7 +172,12 @@ func join(shards []shard) (merged *reports.Campaign, missing []string) {
 		if s.Device.Serial != first.Device.Serial {
 			merged.Device.Serial = ""
 		}
-		merged.Simulated, merged.Warnings = merged.Simulated || s.Simulated, append(merged.Warnings, s.Warnings...)
+		merged.Simulated = merged.Simulated || s.Simulated
+		for _, warning := range s.Warnings {
+			if !slices.Contains(merged.Warnings, warning) {
+				merged.Warnings = append(merged.Warnings, warning)
+			}
+		}
 		if s.Software != first.Software {
 			merged.Warnings = append(merged.Warnings, fmt.Sprintf("%s was run by psdbench %s, but %s by %s.", s, s.Software, first, first.Software))
 		}

@@ -15,6 +15,7 @@ import (
 	"psdbench/internal/display"
 	"psdbench/internal/exit"
 	"psdbench/internal/linefile"
+	"psdbench/internal/runfolder"
 	"psdbench/internal/version"
 	"psdbench/reports"
 )
@@ -81,7 +82,7 @@ const stillRunning = "it is still running, or else it was killed and --resume go
 func (r *runner) takeStock() error {
 	r.summary = &reports.Campaign{
 		Name: r.sequence.Name, Device: r.options.Base.Device, Started: r.manifest.Started, Software: version.String(),
-		Shard: r.options.Shard, SequenceDigest: r.sequenceDigest(), Cases: make([]reports.Case, len(r.tasks)),
+		Shard: r.options.Shard, SequenceDigest: r.sequenceDigest(), Cases: make([]reports.Case, len(r.tasks)), Warnings: r.warnings(),
 	}
 	for _, c := range r.all {
 		r.summary.AllCases = append(r.summary.AllCases, c.Name)
@@ -103,9 +104,10 @@ func (r *runner) takeStock() error {
 				continue
 			}
 		}
+		// The sweeps that a case already has bind it to their bench.
+		bound := earlier != nil && runfolder.Started(r.folder.path(casesDir, t.Name))
 		for _, w := range r.workers {
-			// The sweeps that a case already has bind it to their bench.
-			if slices.Contains(t.benches, w.bench) && (earlier == nil || earlier.Bench == w.bench.Name) {
+			if slices.Contains(t.benches, w.bench) && (!bound || earlier.Bench == w.bench.Name) {
 				q.workers = append(q.workers, w)
 			}
 		}

@@ -60,6 +60,16 @@ func TestABrokenCaseIsAnErrorAndResumeRunsOnlyThat(t *testing.T) {
 	assert.Equal(t, "106a\n106b\n212a\n106b\n212a\n", l.read("notes.txt"))
 }
 
+func TestTheSummarySaysWhatItsPassLeavesOut(t *testing.T) {
+	l := newLab(t, threeCases+"bench: b.yaml", "b.yaml", simBench+"waive: rbw\naccessories: {name: balun, calibration_due: 2001-01-01}")
+	filter, err := ParseFilter([]string{"106a*"}, nil)
+	require.NoError(t, err)
+	warnings := strings.Join(l.run(Options{Filter: filter}).Warnings, "\n")
+	for _, want := range []string{"left out: low-band, in-band", "left out 2 of the sequence's 3 cases", "balun expired on 2001-01-01", "out of reach: rbw"} {
+		assert.Contains(t, warnings, want)
+	}
+}
+
 func TestFailFast(t *testing.T) {
 	l := newLab(t, threeCases+"bench: b.yaml\nfail_fast: true", "b.yaml", simBench+"sim: {faults: excess-power}")
 	summary := l.run(Options{})

@@ -3,8 +3,12 @@ package campaign
 import (
 	"fmt"
 	"slices"
+	"strings"
+	"time"
 
 	"psdbench/analysis"
+	"psdbench/internal/job"
+	"psdbench/masks"
 	"psdbench/reports"
 )
 
@@ -30,6 +34,32 @@ func conclude(c *reports.Campaign, why string) {
 			return
 		}
 	}
+}
+
+// warnings are what the reader of the summary must know without opening a case.
+func (p *Plan) warnings() []string {
+	var list []string
+	if scope := p.options.Base.Scope; len(scope.Only)+len(scope.Skip) > 0 {
+		var left []string
+		for _, kind := range masks.Kinds() {
+			if !(analysis.Options{Only: scope.Only, Skip: scope.Skip}).Selects(kind) {
+				left = append(left, string(kind))
+			}
+		}
+		list = append(list, "These kinds of check were left out: "+strings.Join(left, ", ")+".")
+	}
+	if dropped := len(p.sequence.Cases) - len(p.all); dropped > 0 {
+		list = append(list, fmt.Sprintf("--include and --exclude left out %d of the sequence's %d cases.", dropped, len(p.sequence.Cases)))
+	}
+	for _, b := range p.benches {
+		for _, warning := range slices.Concat(b.Warnings, job.ExpiredCalibrations(b.Equipment, time.Now())) {
+			list = append(list, "Bench "+b.Name+": "+warning)
+		}
+		if len(b.Waive) > 0 {
+			list = append(list, "Bench "+b.Name+" waives what these limits put out of reach: "+strings.Join(b.Waive, ", ")+".")
+		}
+	}
+	return list
 }
 
 // notRun is the record of a case that has not been started.
