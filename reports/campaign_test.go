@@ -82,10 +82,11 @@ func TestTheMatrixLinksToEachCase(t *testing.T) {
 	dir, _ := nightly(t)
 	page := browsertest.Open(t)
 	page.Visit(filepath.Join(dir, pageFile))
+	const notch = "\nnotch-n 6.935-7.349 MHz"
 	assert.Equal(t, [][]string{
 		{"Line", "50", "200"},
-		{"a, downstream", "+3.00*\n✓ PASS", "+1.00*\n✓ PASS"},
-		{"b, downstream", "-1.00*\n✕ FAIL", "-\n! ERROR"},
+		{"a, downstream", "+3.00* ✓ PASS" + notch, "+1.00* ✓ PASS" + notch},
+		{"b, downstream", "-1.00* ✕ FAIL" + notch, "- ! ERROR"},
 	}, browsertest.Eval[[][]string](page, `[...document.querySelector(".matrix").rows].map(r => [...r.cells].map(c => c.innerText))`))
 	assert.Contains(t, page.Text("#attention"), "<script>window.pwned=1</script>")
 	assert.False(t, browsertest.Eval[bool](page, `"pwned" in window`))

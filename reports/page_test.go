@@ -146,6 +146,18 @@ func TestAResultWithNothingInItStillHasItsReports(t *testing.T) {
 	}
 }
 
+func TestOneDigestStandsForManyCaptures(t *testing.T) {
+	files := []analysis.Digest{{Name: "captures/line.yaml", SHA256: "aa"}}
+	for i := range 20 {
+		files = append(files, analysis.Digest{Name: fmt.Sprintf("captures/%04d.json", i), SHA256: "bb"})
+	}
+	d := sortDigests(files)
+	assert.Equal(t, files[:1], d.Shown)
+	assert.Equal(t, files[1:], d.Folded)
+	// (echo 'aa  captures/line.yaml'; printf 'bb  captures/%04d.json\n' $(seq 0 19)) | sha256sum
+	assert.Equal(t, "95a2d2889094bcdcfcaac9678dda78ec375ac7c6bdb7b97fafb87a82377ae9f7", d.OfAll)
+}
+
 func TestMaskSVG(t *testing.T) {
 	for _, profile := range masks.Profiles() {
 		spec, err := masks.Build(masks.Line{Profile: profile.Name})

@@ -9,6 +9,7 @@ import (
 	"net/url"
 	"path/filepath"
 	"slices"
+	"time"
 
 	"psdbench/analysis"
 	"psdbench/internal/compare"
@@ -132,7 +133,7 @@ func (c chart) LastMove() *Move {
 
 // draw plots a margin against the number of the run, so that a busy day has as much room as a quiet month.
 func draw(s *Series, moves []Move) template.HTML {
-	const mostDots = 60
+	const mostDots = 45
 	runs := s.Track.Runs
 	xs, ys := make([]float64, len(runs)), make([]float64, len(runs))
 	least, most := math.Inf(1), math.Inf(-1)
@@ -149,19 +150,17 @@ func draw(s *Series, moves []Move) template.HTML {
 	markFirmware(c, runs)
 	c.Line(svgplot.Limit, []float64{c.X.From, c.X.To}, []float64{0, 0})
 	c.Line(svgplot.Measured, xs, ys)
-	for _, shape := range []svgplot.Shape{svgplot.Dot, svgplot.Triangle, svgplot.Cross} {
-		var at, height, weight []float64
-		for i, sample := range s.Samples {
-			if shapeOf(sample) == shape && (shape != svgplot.Dot || len(runs) <= mostDots) {
-				y := ys[i]
-				if math.IsNaN(y) {
-					y = c.Y.From
-				}
-				at, height, weight = append(at, xs[i]), append(height, y), append(weight, -y)
-			}
+	var marks []svgplot.Mark
+	for i, sample := range s.Samples {
+		mark := svgplot.Mark{Shape: shapeOf(sample), X: xs[i], Y: ys[i], Rank: ys[i]}
+		if math.IsNaN(mark.Y) {
+			mark.Y = c.Y.From
 		}
-		c.Marks(shape, at, height, weight)
+		if mark.Shape != svgplot.Dot || len(runs) <= mostDots {
+			marks = append(marks, mark)
+		}
 	}
+	c.Marks(marks)
 	for _, m := range latestFirst(moves)[:min(len(moves), mostDots)] {
 		text := ""
 		if m == moves[len(moves)-1] {
@@ -187,9 +186,9 @@ func runAxis(runs []*compare.Folder) svgplot.Axis {
 	n := len(runs)
 	room := max(float64(n)*0.02, 0.5)
 	a := svgplot.Axis{From: -room, To: float64(n-1) + room, Label: "Runs in order of time"}
-	layout := "2006-01-02"
+	layout := time.DateOnly
 	if first, last := runs[0].Started, runs[n-1].Started; last.Sub(first).Hours() < 72 {
-		layout, a.Label = "15:04", "Runs from "+first.Format(layout)+", in order of time"
+		layout, a.Label = time.TimeOnly, "Runs from "+first.Format(layout)+", in order of time"
 	}
 	for i := 0; i < n; i += (n + labels - 1) / labels {
 		a.Ticks = append(a.Ticks, svgplot.Tick{At: float64(i), Text: runs[i].Started.Format(layout)})

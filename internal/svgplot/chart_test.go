@@ -44,10 +44,10 @@ func TestAMissingReadingBreaksTheLine(t *testing.T) {
 	assert.Equal(t, "M0 0h0L10 10M30 30h0", string(line))
 }
 
-func TestCrowdedMarksKeepTheWeightiest(t *testing.T) {
+func TestOfCrowdedMarksTheWorstIsDrawn(t *testing.T) {
 	c := square()
-	c.Marks(Dot, []float64{10, 11, 12, 50}, []float64{1, 2, 3, 200}, []float64{0, 5, 1, 0})
-	assert.Contains(t, string(c.marks), `d="M11 98h0M50 0h0"`)
+	c.Marks([]Mark{{Dot, 10, 1, 0}, {Dot, 11, 2, -5}, {Dot, 12, 3, -1}, {Triangle, 49, 5, -9}, {Cross, 50, 200, 0}})
+	assert.Equal(t, `<path class="dot" d="M11 98h0"/><path class="cross" d="M50 0`+outlines[Cross]+`"/>`, string(c.marks))
 }
 
 func TestAxes(t *testing.T) {

@@ -1,8 +1,10 @@
 package svgplot
 
 import (
+	"cmp"
 	"fmt"
 	"math"
+	"slices"
 	"sort"
 	"strconv"
 
@@ -133,24 +135,41 @@ func (c *Chart) Fits(text string, from, to float64) bool {
 	return c.px(to)-c.px(from) >= textWidth(text)+6
 }
 
-// Marks marks points whose xs rise. Of points that would hide each other, it marks the one with
-// the greatest weight. A point above or below the chart is marked on its edge.
-func (c *Chart) Marks(shape Shape, xs, ys, weights []float64) {
+// Mark is a marked point.
+type Mark struct {
+	Shape Shape
+	X, Y  float64
+	// Rank decides between marks of one shape that would hide each other: the least is drawn.
+	Rank float64
+}
+
+// precedence orders the shapes, so that nothing hides a cross.
+var precedence = []Shape{Cross, Triangle, Diamond, Dot}
+
+func (m Mark) before(other Mark) bool {
+	return cmp.Or(slices.Index(precedence, m.Shape)-slices.Index(precedence, other.Shape), cmp.Compare(m.Rank, other.Rank)) < 0
+}
+
+// Marks draws marks whose X rises, leaving out those that would crowd another.
+// One that lies above or below the chart is drawn on its edge.
+func (c *Chart) Marks(marks []Mark) {
 	const apart = 9
 	_, height := c.size()
-	var p path
-	for i := sort.SearchFloat64s(xs, c.X.From); i < len(xs) && xs[i] <= c.X.To; {
-		best, edge := i, c.px(xs[i])+apart
-		for i++; i < len(xs) && xs[i] <= c.X.To && c.px(xs[i]) < edge; i++ {
-			if weights[i] > weights[best] {
-				best = i
+	paths := map[Shape]path{}
+	for i := sort.Search(len(marks), func(i int) bool { return marks[i].X >= c.X.From }); i < len(marks) && marks[i].X <= c.X.To; {
+		best, edge := marks[i], c.px(marks[i].X)+apart
+		for i++; i < len(marks) && marks[i].X <= c.X.To && c.px(marks[i].X) < edge; i++ {
+			if marks[i].before(best) {
+				best = marks[i]
 			}
 		}
-		if !math.IsNaN(ys[best]) {
-			p = p.mark(shape, c.px(xs[best]), min(max(c.py(ys[best]), 0), height))
+		if !math.IsNaN(best.Y) {
+			paths[best.Shape] = paths[best.Shape].mark(best.Shape, c.px(best.X), min(max(c.py(best.Y), 0), height))
 		}
 	}
-	c.marks = p.element(c.marks, string(shape))
+	for _, shape := range slices.Backward(precedence) {
+		c.marks = paths[shape].element(c.marks, string(shape))
+	}
 }
 
 // Callout marks one point with a diamond, and writes any text below it.

@@ -122,6 +122,9 @@ func (d *Data) MarginChart(view Region, size Size) *svgplot.Chart {
 	// Large margins are cut off, to leave the room to the small ones.
 	c := size.Chart(d.Title+": margin", view, min(e.least, 0), max(min(e.most, max(e.least, 0)+25), 1), "Margin (dB)")
 	c.Simulated = d.Simulated
+	if slices.ContainsFunc(checks, func(j *Judged) bool { return j.MarginOnly }) {
+		c.Legend = []svgplot.Key{{Text: "Sub-frame match, and any 1 MHz mean", Style: svgplot.Average}}
+	}
 	c.Below(svgplot.Negative, 0)
 	for _, t := range d.Traces {
 		if len(t.Margin) > 0 {
@@ -174,15 +177,13 @@ func (j *Judged) excess(i int) svgplot.Shape {
 }
 
 func (j *Judged) markExcess(c *svgplot.Chart, ys []float64) {
-	for _, shape := range []svgplot.Shape{svgplot.Triangle, svgplot.Cross} {
-		var xs, at, by []float64
-		for i, f := range j.Freq {
-			if j.excess(i) == shape {
-				xs, at, by = append(xs, f), append(at, ys[i]), append(by, -j.Margin[i])
-			}
+	var marks []svgplot.Mark
+	for i, end := svgplot.Visible(j.Freq, c.X.From, c.X.To); i < end; i++ {
+		if shape := j.excess(i); shape != "" {
+			marks = append(marks, svgplot.Mark{Shape: shape, X: j.Freq[i], Y: ys[i], Rank: j.Margin[i]})
 		}
-		c.Marks(shape, xs, at, by)
 	}
+	c.Marks(marks)
 }
 
 func worstIn(checks []*Judged, view units.Span, marginOnlyToo bool) *Mark {

@@ -86,19 +86,19 @@ class Pane {
     this.stroke(path, style);
   }
 
-  // markExcess marks the readings over the limit, and of those that would hide each other, the worst.
+  // markExcess marks the readings over the limit. Of those that would crowd each other, it marks a failure first, then the worst.
   markExcess(check, ys) {
-    for (const style of [STYLES.triangle, STYLES.cross]) {
-      let best = -1, edge = -Infinity;
-      for (let i = search(check.freq, this.view.from); check.freq[i] <= this.view.to; i++) {
-        if (excessOf(check, i) !== style) continue;
-        if (this.x(check.freq[i]) >= edge) {
-          if (best >= 0) this.mark(check.freq[best], ys[best], style);
-          [best, edge] = [i, this.x(check.freq[i]) + 9];
-        } else if (check.margin[i] < check.margin[best]) best = i;
-      }
-      if (best >= 0) this.mark(check.freq[best], ys[best], style);
+    const mark = i => i >= 0 && this.mark(check.freq[i], ys[i], excessOf(check, i));
+    const rank = (a, b) => (check.flags[b] & FAILED) - (check.flags[a] & FAILED) || check.margin[a] - check.margin[b];
+    let best = -1, edge = -Infinity;
+    for (let i = search(check.freq, this.view.from); check.freq[i] <= this.view.to; i++) {
+      if (!excessOf(check, i)) continue;
+      if (this.x(check.freq[i]) >= edge) {
+        mark(best);
+        [best, edge] = [i, this.x(check.freq[i]) + 9];
+      } else if (rank(i, best) < 0) best = i;
     }
+    mark(best);
   }
 
   text(text, x, y, align, colour = "--muted") {
