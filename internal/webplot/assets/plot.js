@@ -62,6 +62,7 @@ class PSDPlot {
     this.#regions.selectedIndex = 0;
     this.#logButton.ariaPressed = String(log);
     this.#redraw();
+    this.#root.dispatchEvent(new Event("viewchange", { bubbles: true }));
   }
 
   reset() {
@@ -69,11 +70,11 @@ class PSDPlot {
     this.#zoomed = false;
   }
 
-  // showWorst zooms in on the least margin, and puts the cursor there.
+  // showWorst zooms in, never out, on the least margin, and puts the cursor there.
   showWorst() {
     const worst = worstReading(this.#data);
     if (!worst) return;
-    const half = Math.min(worst.freq / 2, this.#data.to_hz / 100);
+    const half = Math.min(worst.freq / 2, this.#data.to_hz / 100, (this.#view.to - this.#view.from) / 2);
     this.zoomTo(worst.freq - half, worst.freq + half, false);
     this.#cursor = worst;
   }
