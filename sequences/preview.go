@@ -1,0 +1,142 @@
+package sequences
+
+import (
+	"context"
+	"math"
+	"slices"
+	"time"
+
+	"psdbench/analysis"
+	"psdbench/instruments"
+	"psdbench/masks"
+	"psdbench/units"
+)
+
+const (
+	// A preview sweep aims to take previewTime, and takes up to previewPatience to serve one more check.
+	previewTime     = 300 * time.Millisecond
+	previewPatience = 2 * time.Second
+	// previewCells is how many RBWs across the span make a good picture.
+	previewCells = 200
+	// A point's deviation lies between 4.34/√16 = 1.1 dB and 4.34/√1024 = 0.14 dB.
+	fewestPreviewSamples, mostPreviewSamples = 16, 1024
+)
+
+// View is what a preview sweeps.
+type View struct {
+	Span     units.Span
+	Subframe masks.Subframe
+	// Points is the least number of points. Zero takes two to the RBW.
+	Points int
+}
+
+// Previewer takes quick sweeps of any span, with the attenuation, gate and corrections that a run would choose.
+// It is set up for the signal as it was then, so a caller that watches for long makes a new one now and again.
+type Previewer struct {
+	// SignalSeen, NotGated and Timing are as in a Survey.
+	SignalSeen bool
+	NotGated   string
+	Timing     *analysis.TimingResult
+
+	run *run
+}
+
+// Preview measures the level and the frame, as a run does first. It keeps no journal.
+func (m Measurement) Preview(ctx context.Context, analyzer instruments.Analyzer) (*Previewer, error) {
+	m.Journal = nil
+	r, err := newRun(m, analyzer)
+	if err != nil {
+		return nil, err
+	}
+	if err := r.findLevel(ctx); err != nil {
+		return nil, err
+	}
+	if err := r.findFrame(ctx); err != nil {
+		return nil, err
+	}
+	seen, err := analysis.Judge(r.Spec, r.captures, r.Options)
+	if err != nil {
+		return nil, err
+	}
+	return &Previewer{SignalSeen: seen.SignalSeen, NotGated: r.notGated, Timing: seen.Timing, run: r}, nil
+}
+
+// Sweep covers the view once, in captures that rise in frequency. There are none if it lies outside the analyzer's range.
+func (p *Previewer) Sweep(ctx context.Context, v View) ([]analysis.Capture, error) {
+	r := p.run
+	req := r.previewRequest(v)
+	req.input = r.inputForSpan(req)
+	if ok, err := r.linear(ctx, req.input); err != nil {
+		return nil, err
+	} else if !ok {
+		req.input = r.base
+	}
+	r.captures = nil
+	if err := r.take(ctx, "preview", req); err != nil {
+		return nil, err
+	}
+	// A sweep that was repeated gives way to its repeat.
+	var kept []analysis.Capture
+	for _, c := range r.captures {
+		if len(c.Freq) > 0 {
+			kept = append(slices.DeleteFunc(kept, func(k analysis.Capture) bool { return k.Freq[0] > c.Freq[0]-req.step }), c)
+		}
+	}
+	return kept, nil
+}
+
+// previewRequest serves the check that fills most of the view whatever that costs, and then narrows
+// the RBW while the sweep stays quick: for each further check, and for the picture as long as it can still be gated.
+func (p *planner) previewRequest(v View) request {
+	var checks []*masks.Check
+	var widest units.Hz
+	rbw := units.MHz
+	for i := range p.Spec.Checks {
+		c := &p.Spec.Checks[i]
+		if c.Subframe != v.Subframe || c.Kind == masks.Power || c.Kind == masks.FDXEqual || !p.Options.Selects(c.Kind) {
+			continue
+		}
+		var width units.Hz
+		for _, r := range c.Ranges {
+			width += max(min(r.To, v.Span.To)-max(r.From, v.Span.From), 0)
+		}
+		if width > widest {
+			widest, rbw = width, c.RBW
+		}
+		if width > 0 {
+			checks = append(checks, c)
+		}
+	}
+	req := p.previewAt(v, checks, max(p.widestRBW(rbw), p.caps.RBWs[0]))
+	for _, narrower := range slices.Backward(p.caps.RBWs) {
+		if narrower >= req.rbw {
+			continue
+		}
+		serves := slices.ContainsFunc(checks, func(c *masks.Check) bool { return p.widestRBW(c.RBW) == narrower })
+		sharper := req.rbw*previewCells > v.Span.Width() && narrower >= 10*units.KHz && p.canGate(narrower, v.Subframe) == p.canGate(req.rbw, v.Subframe)
+		if next := p.previewAt(v, checks, narrower); (serves || sharper) && p.cost(next) <= previewPatience {
+			req = next
+		}
+	}
+	for req.samples < mostPreviewSamples && p.cost(req) < previewTime/2 {
+		req.samples *= 2
+	}
+	if v.Points > 3 && req.span.Width()/req.step < units.Hz(v.Points-1) {
+		req.step = req.span.Width() / units.Hz(v.Points-2)
+		req.span.From = req.step * units.Hz(max(math.Floor(float64(req.span.From/req.step)), math.Ceil(float64(p.caps.Range.From/req.step)), 1))
+		req.span.To = req.span.From + req.step*units.Hz(v.Points-1)
+	}
+	return req
+}
+
+// previewAt returns the quickest sweep of a view at one RBW, widened to hold the whole window of each reading.
+func (p *planner) previewAt(v View, checks []*masks.Check, rbw units.Hz) request {
+	span := v.Span
+	for _, c := range checks {
+		if rbw <= p.widestRBW(c.RBW) {
+			span.From = min(span.From, c.Window(max(v.Span.From, c.Span().From)).From)
+			span.To = max(span.To, c.Window(min(v.Span.To, c.Span().To)).To)
+		}
+	}
+	return request{setup: setup{subframe: v.Subframe, rbw: rbw, step: rbw / 2}, span: widen(span, rbw/2), samples: fewestPreviewSamples}
+}
