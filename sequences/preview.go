@@ -13,9 +13,13 @@ import (
 )
 
 const (
-	// A preview sweep aims to take previewTime, and takes up to previewPatience to serve one more check.
-	previewTime     = 300 * time.Millisecond
-	previewPatience = 2 * time.Second
+	// A preview sweep aims to take previewTime. It takes up to pictureTime for a sharper picture, and up to
+	// checkTime to serve one more check.
+	previewTime = 300 * time.Millisecond
+	pictureTime = time.Second
+	checkTime   = 3 * time.Second
+	// mainShare is the share of the view from which a check is served whatever that costs. A notch of two tones has it in its close-up.
+	mainShare = 0.07
 	// previewCells is how many RBWs across the span make a good picture.
 	previewCells = 200
 	// A point's deviation lies between 4.34/√16 = 1.1 dB and 4.34/√1024 = 0.14 dB.
@@ -85,11 +89,10 @@ func (p *Previewer) Sweep(ctx context.Context, v View) ([]analysis.Capture, erro
 	return kept, nil
 }
 
-// previewRequest serves the check that fills most of the view whatever that costs, and then narrows
+// previewRequest serves each check that fills a good share of the view, and then narrows
 // the RBW while the sweep stays quick: for each further check, and for the picture as long as it can still be gated.
 func (p *planner) previewRequest(v View) request {
 	var checks []*masks.Check
-	var widest units.Hz
 	rbw := units.MHz
 	for i := range p.Spec.Checks {
 		c := &p.Spec.Checks[i]
@@ -100,8 +103,8 @@ func (p *planner) previewRequest(v View) request {
 		for _, r := range c.Ranges {
 			width += max(min(r.To, v.Span.To)-max(r.From, v.Span.From), 0)
 		}
-		if width > widest {
-			widest, rbw = width, c.RBW
+		if width >= mainShare*v.Span.Width() {
+			rbw = min(rbw, c.RBW)
 		}
 		if width > 0 {
 			checks = append(checks, c)
@@ -114,7 +117,7 @@ func (p *planner) previewRequest(v View) request {
 		}
 		serves := slices.ContainsFunc(checks, func(c *masks.Check) bool { return p.widestRBW(c.RBW) == narrower })
 		sharper := req.rbw*previewCells > v.Span.Width() && narrower >= 10*units.KHz && p.canGate(narrower, v.Subframe) == p.canGate(req.rbw, v.Subframe)
-		if next := p.previewAt(v, checks, narrower); (serves || sharper) && p.cost(next) <= previewPatience {
+		if next := p.previewAt(v, checks, narrower); serves && p.cost(next) <= checkTime || sharper && p.cost(next) <= pictureTime {
 			req = next
 		}
 	}

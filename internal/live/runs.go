@@ -69,6 +69,9 @@ func outcomeOf(name string, r *analysis.Result, hasReport bool) outcome {
 	}
 	if worst != nil {
 		o.Worst = fmt.Sprintf("%s dB, %s", display.Margin(worst.WorstMargin), worst.Name)
+		if worst.Verdict == analysis.Fail {
+			o.Reason = cmp.Or(r.Reason, worst.Reason)
+		}
 	}
 	return o
 }
