@@ -28,7 +28,8 @@ type Link struct {
 	chunks  chan []byte // closed after readErr is set
 	readErr error
 	rest    []byte
-	writing sync.Mutex
+	// idle holds a token unless a write is under way, which may outlast the Send that began it.
+	idle chan struct{}
 
 	mu       sync.Mutex
 	deadline time.Time
@@ -54,8 +55,10 @@ func Open(name string, baud int, framing, terminator string) (*Link, error) {
 	_ = port.Flush() // bytes that survive are discarded as unasked
 	l := &Link{
 		port: port, lock: lock, terminator: terminator,
-		chunks: make(chan []byte, 16), moved: make(chan struct{}, 1), closed: make(chan struct{}),
+		chunks: make(chan []byte, 16), idle: make(chan struct{}, 1),
+		moved: make(chan struct{}, 1), closed: make(chan struct{}),
 	}
+	l.idle <- struct{}{}
 	go l.pump()
 	return l, nil
 }
@@ -133,13 +136,13 @@ func await[T any](l *Link, values <-chan T) (value T, open bool, err error) {
 
 // Send writes a message and its terminator.
 func (l *Link) Send(message string, _ bool) error {
-	if !l.writing.TryLock() {
-		return errors.New("the serial port is not taking data")
+	if _, _, err := await(l, l.idle); err != nil {
+		return err
 	}
 	written := make(chan error, 1)
 	go func() {
 		_, err := l.port.Write([]byte(message + l.terminator))
-		l.writing.Unlock()
+		l.idle <- struct{}{}
 		written <- err
 	}()
 	writeErr, _, err := await(l, written)
@@ -197,10 +200,14 @@ func (l *Link) Close() (err error) {
 		close(l.closed)
 		for range l.chunks { //nolint:revive // only the closing of the channel matters
 		}
-		if !l.writing.TryLock() {
-			_ = l.port.Flush() // makes room, so that a stuck write ends
+		if len(l.idle) == 0 {
+			// Closing the port waits for a write, and one that is stuck may never end.
+			_ = l.port.Flush()
+			go l.port.Close() //nolint:errcheck // its Send has already failed
+		} else {
+			err = l.port.Close()
 		}
-		err = errors.Join(l.port.Close(), l.lock.Close())
+		err = errors.Join(err, l.lock.Close())
 	})
 	return err
 }

@@ -1,0 +1,167 @@
+package scpi_test
+
+import (
+	"bufio"
+	"context"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"math/rand/v2"
+	"net"
+	"os/exec"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/require"
+
+	"psdbench/internal/peertest"
+	"psdbench/internal/wire"
+	"psdbench/scpi"
+)
+
+const benchmarkPoints = 100_001
+
+// canned answers at once, so that the clients are what is measured.
+type canned struct{ trace []byte }
+
+func (canned) Clear() {}
+
+func (c canned) Handle(_ context.Context, message string) wire.Reply {
+	if message == "TRAC?" {
+		return wire.Reply{Data: c.trace, Block: true}
+	}
+	return wire.Reply{Data: []byte(identity)}
+}
+
+type contender struct {
+	name string
+	// run does the job a number of times, and returns the length of the last result.
+	run func(count int) int
+}
+
+func repeat(b *testing.B, name string, job func() (int, error)) contender {
+	return contender{name, func(count int) (length int) {
+		for range count {
+			var err error
+			if length, err = job(); err != nil {
+				b.Fatal(err)
+			}
+		}
+		return length
+	}}
+}
+
+// BenchmarkBesidePeers runs psdbench, a bare socket loop and pyvisa-py against one server. They take
+// turns in short bursts, so that a change in the computer's load falls on all alike. The bare loop
+// has no deadline, no cancellation and no checks, and knows the size of the block in advance.
+//
+//	query: *IDN?, as a string
+//	trace: 100,001 numbers of 32 bits, in a new slice (for pyvisa-py, a NumPy array)
+//	block: the same 400,004 bytes in a new slice, not decoded
+//
+// For scale, "trace" also has a loop that only receives, into a buffer that it keeps.
+func BenchmarkBesidePeers(b *testing.B) {
+	random := rand.New(rand.NewPCG(1, 2))
+	noise := make([]float64, benchmarkPoints)
+	for i := range noise {
+		noise[i] = -80 + random.NormFloat64()
+	}
+	address := serve(b, wire.Config{}, canned{encode(noise)}).Address()
+	s, ctx := open(b, address, scpi.Options{}), b.Context()
+
+	fields := strings.Split(address, "::")
+	conn, err := net.Dial("tcp", net.JoinHostPort(fields[1], fields[2]))
+	require.NoError(b, err)
+	defer conn.Close() //nolint:errcheck // a test's connection
+	reader, kept := bufio.NewReader(conn), make([]byte, len("#6400004\n")+4*benchmarkPoints)
+	bareBlock := func(buf []byte) ([]byte, error) {
+		_, _ = io.WriteString(conn, "TRAC?\n") // a failure shows in the read
+		_, err := io.ReadFull(reader, buf)
+		return buf[len("#6400004") : len(buf)-1], err
+	}
+
+	b.Run("query", func(b *testing.B) {
+		race(b, 200, len(identity), repeat(b, "psdbench", func() (int, error) {
+			text, err := s.Query(ctx, "*IDN?")
+			return len(text), err
+		}), repeat(b, "bare", func() (int, error) {
+			_, _ = io.WriteString(conn, "*IDN?\n")
+			text, err := reader.ReadString('\n')
+			return len(text) - 1, err
+		}), pyvisa(b, address, "query"))
+	})
+	b.Run("trace", func(b *testing.B) {
+		race(b, 20, benchmarkPoints, repeat(b, "psdbench", func() (int, error) {
+			values, err := s.QueryTrace(ctx, "TRAC?", scpi.Float32BigEndian, benchmarkPoints)
+			return len(values), err
+		}), repeat(b, "bare", func() (int, error) {
+			data, err := bareBlock(kept)
+			values := make([]float64, benchmarkPoints)
+			for i := range values {
+				values[i] = float64(math.Float32frombits(binary.BigEndian.Uint32(data[4*i : 4*i+4])))
+			}
+			return len(values), err
+		}), repeat(b, "receive-only", func() (int, error) {
+			data, err := bareBlock(kept)
+			return len(data) / 4, err
+		}), pyvisa(b, address, "trace"))
+	})
+	b.Run("block", func(b *testing.B) {
+		race(b, 20, 4*benchmarkPoints, repeat(b, "psdbench", func() (int, error) {
+			data, err := s.QueryBlock(ctx, "TRAC?", 0)
+			return len(data), err
+		}), repeat(b, "bare", func() (int, error) {
+			data, err := bareBlock(make([]byte, len(kept)))
+			return len(data), err
+		}))
+	})
+}
+
+// race reports each contender's rate, and the first one's as a multiple of each other's.
+func race(b *testing.B, burst, wantLength int, contenders ...contender) {
+	contenders = slices.DeleteFunc(contenders, func(c contender) bool { return c.run == nil })
+	spent, order := make([]time.Duration, len(contenders)), rand.New(rand.NewPCG(3, 4))
+	for b.Loop() {
+		for _, i := range order.Perm(len(contenders)) {
+			began := time.Now()
+			length := contenders[i].run(burst)
+			spent[i] += time.Since(began)
+			require.Equal(b, wantLength, length)
+		}
+	}
+	b.ReportMetric(0, "ns/op")
+	for i, c := range contenders {
+		b.ReportMetric(float64(b.N*burst)/spent[i].Seconds(), c.name+"/s")
+		if i > 0 {
+			b.ReportMetric(spent[i].Seconds()/spent[0].Seconds(), "x-"+c.name)
+		}
+	}
+}
+
+// pyvisa starts pyvisa-py and warms it up, or leaves it out if it is not installed.
+func pyvisa(b *testing.B, address, kind string) contender {
+	python, err := peertest.FindPython("pyvisa_py", "numpy")
+	if err != nil {
+		b.Log(err)
+		return contender{}
+	}
+	cmd := exec.Command(python, "testdata/pyvisa_benchmark.py", address)
+	in, err := cmd.StdinPipe()
+	require.NoError(b, err)
+	out, err := cmd.StdoutPipe()
+	require.NoError(b, err)
+	require.NoError(b, cmd.Start())
+	b.Cleanup(func() { require.NoError(b, errors.Join(in.Close(), cmd.Wait())) })
+	job := func(count int) (length int) {
+		fmt.Fprintln(in, kind, count)
+		_, err := fmt.Fscanln(out, &length)
+		require.NoError(b, err)
+		return length
+	}
+	job(1)
+	return contender{"pyvisa", job}
+}
