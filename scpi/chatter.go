@@ -26,6 +26,8 @@ type chatter struct {
 	unechoed []string
 	echoes   bool
 	answered bool
+	// greeting says that a greeting began after the first message had been sent.
+	greeting bool
 }
 
 func (c *conn) expectEcho(msg string) {
@@ -125,19 +127,41 @@ func (c *conn) isChatter(line []byte) (bool, error) {
 	i := c.echoIndex(line)
 	switch {
 	case i >= 0 && (c.echoes || i == len(c.unechoed)-1):
-	case i >= 0, !c.answered && greetingPattern.Match(line):
+	case i >= 0, !c.answered && c.mayBeGreeting(line):
 		// An instrument that puts headers in its replies answers "FREQ?" with the very "FREQ 1"
-		// that set it. So the line is chatter only if something follows it.
-		if c.start == c.end {
-			if more, err := c.fillWithin(min(c.timeout, 5*quietTime)); !more {
-				return false, err
-			}
+		// that set it. So a doubtful line is chatter only if something follows it.
+		if followed, err := c.followed(5 * quietTime); !followed {
+			return false, err
 		}
 	default:
 		return false, nil
 	}
 	if i >= 0 {
 		c.echoes, c.unechoed = true, c.unechoed[i+1:]
+	}
+	return true, nil
+}
+
+// mayBeGreeting judges a line that comes before a connection's first reply.
+func (c *conn) mayBeGreeting(line []byte) bool {
+	if n := len(c.unechoed); n > 0 && isProbe(c.unechoed[n-1]) {
+		return !identityPattern.Match(bytes.TrimSpace(line)) || greetingPattern.Match(line)
+	}
+	c.greeting = c.greeting || greetingPattern.Match(line)
+	return c.greeting
+}
+
+// followed says whether more than prompts and white space arrives, with no pause over wait.
+// A hang-up counts as silence here, and shows in the next call.
+func (c *conn) followed(wait time.Duration) (bool, error) {
+	for giveUp := time.Now().Add(c.timeout + wait); time.Now().Before(giveUp); {
+		c.skipFiller()
+		if rest := bytes.TrimSpace(c.buffered()); len(rest) > 0 && !bytes.HasPrefix(c.prompt, rest) {
+			return true, nil
+		}
+		if more, _ := c.fillWithin(min(c.timeout, wait)); !more {
+			return false, c.ctx.Err()
+		}
 	}
 	return true, nil
 }

@@ -41,7 +41,7 @@ func (c *conn) readReply(want expectation) (Reply, error) {
 			if data, err = c.readText(want.more); err != nil {
 				return Reply{}, err
 			}
-			if !c.answered {
+			if !c.answered || len(c.unechoed) > 1 {
 				data = bytes.Clone(data) // isChatter may read on
 			}
 			if chatter, err := c.isChatter(data); err != nil {

@@ -151,7 +151,7 @@ func TestGreetingsPromptsAndEchoes(t *testing.T) {
 	type row struct{ greeting, beforeEcho, afterEcho, prompt string }
 	table(t, map[string]row{
 		"greeting":          {greeting: "Analyzer ready\r\n" + pause + "\r\n"},
-		"slow greeting":     {greeting: strings.Repeat(pause, 6) + "Welcome to the analyzer\r\n"},
+		"slow greeting":     {greeting: strings.Repeat(pause, 6) + "Welcome to the analyzer\r\nType a command\r\n>>", prompt: ">>"},
 		"telnet":            {greeting: "\xff\xfb\x01Welcome\r\n>>", prompt: "\r\n>>"},
 		"echo":              {afterEcho: "\r\n"},
 		"prompt and echo":   {greeting: "SCPI> ", afterEcho: "\r\n", prompt: "SCPI> "},
@@ -179,6 +179,13 @@ func TestGreetingsPromptsAndEchoes(t *testing.T) {
 			assert.Equal(t, "a\n>", string(block))
 		}
 	})
+}
+
+func TestAnySlowGreetingIsToldFromTheIdentity(t *testing.T) {
+	s := open(t, scripted(t, strings.Repeat(pause, 3)+"\r\nAnalyzer ready\r\n", basics), scpi.Options{Timeout: patient})
+	got, err := s.Query(t.Context(), "*IDN?")
+	require.NoError(t, err)
+	assert.Equal(t, identity, got)
 }
 
 func TestRepliesThatOnlyLookLikeChatter(t *testing.T) {

@@ -3,7 +3,6 @@ package scpi
 import (
 	"bytes"
 	"context"
-	"errors"
 	"fmt"
 	"regexp"
 	"strings"
@@ -209,15 +208,12 @@ var errTwoReplies = link.Protocolf("two replies came, so the first was a late on
 
 // watch stands in for the probe: a reply is accepted only if no other follows it.
 func (s *Session) watch(c *conn, probing bool) error {
-	for quiet := false; c.stream != nil && !quiet; {
-		if c.skipFiller(); len(bytes.TrimSpace(c.buffered())) > 0 {
+	if c.stream != nil {
+		if followed, err := c.followed(time.Second); err != nil {
+			return err
+		} else if followed {
 			return errTwoReplies
 		}
-		more, err := c.fillWithin(min(c.timeout, time.Second))
-		if errors.Is(err, ErrProtocol) || c.ctx.Err() != nil {
-			return errors.Join(err, c.ctx.Err())
-		}
-		quiet = !more
 	}
 	s.step.unproven = false
 	s.step.noProbe = s.step.noProbe || !probing && s.step.owed > 0

@@ -146,10 +146,24 @@ func (s *Session) explain(ctx context.Context, err error, limit time.Duration) e
 	case errors.Is(err, ErrProtocol), errors.Is(err, ErrTimeout), errors.Is(err, ErrLinkLost):
 		return err
 	case errors.Is(err, os.ErrDeadlineExceeded):
-		return fmt.Errorf("%w after %s%s", ErrTimeout, limit.Round(time.Millisecond), cmp.Or(progress, " with no reply"))
+		return fmt.Errorf("%w after %s%s", ErrTimeout, limit.Round(time.Millisecond), cmp.Or(progress, " with no reply"+s.silenceAdvice()))
 	case errors.Is(err, io.EOF), errors.Is(err, io.ErrUnexpectedEOF):
 		return fmt.Errorf("%w: the instrument hung up%s", ErrLinkLost, progress)
 	default:
 		return fmt.Errorf("%w: %w%s", ErrLinkLost, err, progress)
+	}
+}
+
+// silenceAdvice names the usual causes of an instrument that has not said a word on this link.
+func (s *Session) silenceAdvice() string {
+	switch transport := s.address.transport; {
+	case s.conn == nil || s.conn.answered || s.step.identity != "":
+		return ""
+	case transport == serialPort:
+		return ": if no query works, check the baud rate, the framing, the terminator and the cable"
+	case transport == prologixTCP || transport == prologixSerial:
+		return ": if no query works, check the GPIB address and the cable"
+	default:
+		return ": if no query works, check that this is the instrument's SCPI port, and that no other program is using it"
 	}
 }

@@ -3,6 +3,7 @@ package wire
 import (
 	"context"
 	"sync"
+	"sync/atomic"
 	"time"
 )
 
@@ -16,6 +17,8 @@ type worker struct {
 	server *Server
 	jobs   chan func()
 	done   chan struct{}
+	// running cancels the latest job to start.
+	running atomic.Pointer[context.CancelFunc]
 
 	mu sync.Mutex
 	// ctx covers the messages since the last abort.
@@ -42,6 +45,9 @@ func (w *worker) submit(job func(context.Context)) {
 	w.mu.Unlock()
 	w.jobs <- func() {
 		if ctx.Err() == nil {
+			ctx, cancel := context.WithCancel(ctx)
+			defer cancel()
+			w.running.Store(&cancel)
 			job(ctx)
 		}
 	}
@@ -64,19 +70,21 @@ func (w *worker) clear() {
 	w.server.clear()
 }
 
-// stop lets the queued jobs finish, and aborts them if they stall.
+// stop lets the queued jobs finish, and cuts short each one that stalls.
 func (w *worker) stop() {
 	close(w.jobs)
-	for waiting := -1; waiting != len(w.jobs); {
-		waiting = len(w.jobs)
+	for {
+		running := w.running.Load()
 		select {
 		case <-w.done:
-			waiting = 0
+			w.mu.Lock()
+			defer w.mu.Unlock()
+			w.cancel()
+			return
 		case <-time.After(hangUpGrace):
+			if running != nil {
+				(*running)() // harmless if that job has ended
+			}
 		}
 	}
-	w.mu.Lock()
-	w.cancel()
-	w.mu.Unlock()
-	<-w.done
 }

@@ -198,7 +198,8 @@ func (l *Link) SetDeadline(t time.Time) error {
 func (l *Link) Close() (err error) {
 	l.closeOnce.Do(func() {
 		close(l.closed)
-		for range l.chunks { //nolint:revive // only the closing of the channel matters
+		for open := true; open; {
+			_, open = <-l.chunks
 		}
 		if len(l.idle) == 0 {
 			// Closing the port waits for a write, and one that is stuck may never end.
