@@ -34,7 +34,7 @@ type Method struct {
 	// Confidence is the probability that all of a run's statistical decisions are right.
 	Confidence float64 `json:"confidence,omitempty"`
 	// MaxTime caps the instrument time, though the first pass over every check is always made.
-	// Zero allows 30 minutes beyond the first pass.
+	// Zero allows an hour beyond the first pass.
 	MaxTime time.Duration `json:"max_time_ns,omitempty"`
 }
 

@@ -18,8 +18,8 @@ const (
 	shoulder = 60 * units.KHz
 	// fixedResolves is what the fixed method resolves at every point.
 	fixedResolves units.DB = 0.5
-	// defaultExtraTime is the instrument time allowed beyond the first pass.
-	defaultExtraTime = 30 * time.Minute
+	// defaultExtraTime is the instrument time allowed beyond the first pass: about what the fixed method takes.
+	defaultExtraTime = time.Hour
 )
 
 // planner turns checks into sweeps for one analyzer. It touches no instrument.

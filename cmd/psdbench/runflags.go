@@ -124,7 +124,7 @@ func (f *runFlags) add(cmd *cobra.Command) {
 	flags.StringVar(&f.loop, "loop", "", "set the line simulator to `CABLE:LENGTH`, such as B05a:100m, or bypass")
 	flags.StringVar(&f.dwell, "dwell", string(sequences.Adaptive), "`METHOD`: adaptive, or fixed for equal dwell at every point")
 	flags.StringVar(&f.sureness, "confidence", "99%", "confidence for the run as a whole, as a `PERCENTAGE` or a fraction")
-	flags.DurationVar(&f.maxTime, "max-time", 0, "cap on the instrument `TIME`, such as 10m (default: 30m beyond the first pass)")
+	flags.DurationVar(&f.maxTime, "max-time", 0, "cap on the instrument `TIME`, such as 10m (default: 1h beyond the first pass)")
 	complete(cmd, "dwell", string(sequences.Adaptive), string(sequences.Fixed))
 }
 
