@@ -2,4 +2,4 @@
 
 package bigslice
 
-func adviseHugePages([]byte) {}
+func adviseHugePages(_, _ uintptr) {}

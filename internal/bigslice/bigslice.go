@@ -14,8 +14,8 @@ const hugePage = 2 << 20
 // in a virtual machine those cost more than parsing or judging the data that fills them.
 func Make[T any](n int) []T {
 	s := make([]T, n)
-	if size := n * int(unsafe.Sizeof(*new(T))); size >= hugePage {
-		adviseHugePages(unsafe.Slice((*byte)(unsafe.Pointer(&s[0])), size))
+	if size := uintptr(n) * unsafe.Sizeof(*new(T)); size >= hugePage {
+		adviseHugePages(uintptr(unsafe.Pointer(&s[0])), size)
 	}
 	return s
 }
