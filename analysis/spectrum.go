@@ -58,6 +58,13 @@ func (out *Spectrum) addPeaks(s *series, span units.Span) {
 	if s.freq[i] < span.From {
 		i++
 	}
+	peaks := 0 // Counting them first costs less than growing two long slices.
+	for k, end := i, units.Hz(math.Inf(-1)); k < len(s.freq) && s.freq[k] < span.To; k++ {
+		if s.freq[k] >= end {
+			peaks, end = peaks+1, s.freq[k]*(1+plotStep)
+		}
+	}
+	out.Freq, out.PSD = slices.Grow(out.Freq, peaks), slices.Grow(out.PSD, peaks)
 	for i < len(s.freq) && s.freq[i] < span.To {
 		peak, end := i, min(s.freq[i]*(1+plotStep), span.To)
 		for i++; i < len(s.freq) && s.freq[i] < end; i++ {
