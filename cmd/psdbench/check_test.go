@@ -69,6 +69,23 @@ func TestCheckAppliesEachCorrection(t *testing.T) {
 	assert.Equal(t, result.Checks, second.Checks)
 }
 
+func TestCheckKeepsALongTraceForReport(t *testing.T) {
+	for name, step := range map[string]float64{"even": 4000, "rounded": 4000.37} {
+		text := []byte("frequency_hz,psd_dbm_hz\n")
+		for i := range 26_500 {
+			text = fmt.Appendf(text, "%.0f,%.2f\n", 1e6+step*float64(i), -80+math.Sin(float64(i)/300))
+		}
+		_, out := checked(t, exit.Done, saveAs(t, "trace.csv", string(text)))
+		again := filepath.Join(t.TempDir(), "again")
+		require.Equal(t, exit.Done, psdbench(t, "report", out, "--out", again).code)
+		first, err := os.ReadFile(filepath.Join(out, "points.csv"))
+		require.NoError(t, err)
+		second, err := os.ReadFile(filepath.Join(again, "points.csv"))
+		require.NoError(t, err)
+		assert.True(t, string(first) == string(second), name)
+	}
+}
+
 func TestCheckSaysThatTracesWereTakenAsGated(t *testing.T) {
 	_, out := checked(t, exit.Done, saveAs(t, "trace.csv", densityHeading+flatRows(1, 107, -80)))
 	page, err := os.ReadFile(filepath.Join(out, "report.html"))

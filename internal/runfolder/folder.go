@@ -134,28 +134,43 @@ func Sum(data []byte) string {
 
 // write stores one file whole or not at all, and notes its digest.
 func (f *Folder) write(name string, fill func(io.Writer) error) error {
-	target := filepath.Join(f.Dir, filepath.FromSlash(name))
-	write := atomicfile.Write
-	if f.durable {
-		write = atomicfile.WriteSync
-	}
 	hash := sha256.New()
-	err := os.MkdirAll(filepath.Dir(target), 0o777)
-	if err == nil {
-		err = write(target, func(w io.Writer) error { return fill(io.MultiWriter(w, hash)) })
-	}
-	if err != nil {
-		return exit.Bench(fmt.Errorf("cannot write %s: %w", target, err))
+	if err := f.put(name, func(w io.Writer) error { return fill(io.MultiWriter(w, hash)) }); err != nil {
+		return err
 	}
 	f.note(analysis.Digest{Name: name, SHA256: hex.EncodeToString(hash.Sum(nil))})
 	return nil
 }
 
+func (f *Folder) put(name string, fill func(io.Writer) error) error {
+	target := filepath.Join(f.Dir, filepath.FromSlash(name))
+	write := atomicfile.Write
+	if f.durable {
+		write = atomicfile.WriteSync
+	}
+	err := os.MkdirAll(filepath.Dir(target), 0o777)
+	if err == nil {
+		err = write(target, fill)
+	}
+	if err != nil {
+		return exit.Bench(fmt.Errorf("cannot write %s: %w", target, err))
+	}
+	return nil
+}
+
 func (f *Folder) writeBytes(name string, data []byte) error {
-	return f.write(name, func(w io.Writer) error {
+	return f.writeSummed(name, data, Sum(data))
+}
+
+func (f *Folder) writeSummed(name string, data []byte, sum string) error {
+	err := f.put(name, func(w io.Writer) error {
 		_, err := w.Write(data)
 		return err
 	})
+	if err == nil {
+		f.note(analysis.Digest{Name: name, SHA256: sum})
+	}
+	return err
 }
 
 func (f *Folder) writeJSON(name string, value any, indent string) error {
@@ -185,7 +200,8 @@ func (f *Folder) Digests() []analysis.Digest {
 type Input struct {
 	Path string
 	// Data is stored in the folder. If it is nil, only SHA256 is recorded.
-	Data   []byte
+	Data []byte
+	// SHA256 may be left empty if there is Data.
 	SHA256 string
 }
 
@@ -207,7 +223,10 @@ func (f *Folder) WriteInputs(line []byte, inputs []Input) error {
 		if in.Data == nil {
 			continue
 		}
-		if err := f.writeBytes(inputName(len(stored)+i, in.Path), in.Data); err != nil {
+		if in.SHA256 == "" {
+			in.SHA256 = Sum(in.Data)
+		}
+		if err := f.writeSummed(inputName(len(stored)+i, in.Path), in.Data, in.SHA256); err != nil {
 			return err
 		}
 	}

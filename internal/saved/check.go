@@ -8,7 +8,6 @@ import (
 	"path/filepath"
 	"runtime"
 	"slices"
-	"sync"
 
 	"psdbench/analysis"
 	"psdbench/analysis/tracefile"
@@ -17,7 +16,6 @@ import (
 	"psdbench/internal/job"
 	"psdbench/internal/linefile"
 	"psdbench/internal/pathloss"
-	"psdbench/internal/runfolder"
 	"psdbench/internal/textfile"
 	"psdbench/masks"
 )
@@ -120,31 +118,26 @@ func (c Check) read(ctx context.Context, file File, e *evidence) error {
 	if file.Data == nil && waveform.Recognise(file.Path) {
 		return c.readWaveform(ctx, file, e)
 	}
-	raw := file.Data
-	if raw == nil {
+	input := job.Input{Path: file.Path, Data: file.Data}
+	if file.Data == nil {
 		var err error
-		if raw, err = textfile.ReadRaw(file.Path, tracefile.MaxSize); err != nil {
+		if input.Data, input.SHA256, err = textfile.ReadSummed(file.Path, tracefile.MaxSize); err != nil {
 			return c.orWaveform(err)
 		}
 	}
 	o := c.Options
 	o.Subframe = cmp.Or(file.Subframe, o.Subframe)
-	input := job.Input{Path: file.Path, Data: raw}
-	var hashing sync.WaitGroup
-	keep := file.Data != nil || e.stored+len(raw) <= maxStored
-	if keep {
-		e.stored += len(raw)
-	} else {
-		hashing.Go(func() { input = outside(file.Path, runfolder.Sum(raw)) })
-	}
-	reading, err := Trace(file.Path, raw, c.Line.Spec, o)
-	if hashing.Wait(); err != nil {
+	reading, err := Trace(file.Path, input.Data, c.Line.Spec, o)
+	if err != nil {
 		return c.orWaveform(err)
+	}
+	if file.Data == nil && e.stored+len(input.Data) > maxStored {
+		input, e.dropped = outside(file.Path, input.SHA256), true
 	}
 	e.add(reading)
 	e.inputs = append(e.inputs, input)
+	e.stored += len(input.Data)
 	e.traces++
-	e.dropped = e.dropped || !keep
 	return nil
 }
 

@@ -3,12 +3,15 @@
 package textfile
 
 import (
-	"bytes"
+	"crypto/sha256"
+	"encoding/hex"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
 	"os"
+	"slices"
+	"sync"
 
 	"psdbench/internal/bigslice"
 )
@@ -50,7 +53,25 @@ func Read(path string, limit int64) ([]byte, error) {
 
 // ReadRaw returns a file's bytes. A file of more than limit bytes is refused unread,
 // and a pipe as soon as it passes the limit.
-func ReadRaw(path string, limit int64) ([]byte, error) {
+func ReadRaw(path string, limit int64) ([]byte, error) { return read(path, limit, func([]byte) {}) }
+
+// ReadSummed is ReadRaw, and also returns the SHA-256 in hexadecimal, which it computes while it reads.
+func ReadSummed(path string, limit int64) (raw []byte, sum string, err error) {
+	hash, chunks := sha256.New(), make(chan []byte, 64)
+	var hashing sync.WaitGroup
+	hashing.Go(func() {
+		for chunk := range chunks {
+			hash.Write(chunk)
+		}
+	})
+	raw, err = read(path, limit, func(chunk []byte) { chunks <- chunk })
+	close(chunks)
+	hashing.Wait()
+	return raw, hex.EncodeToString(hash.Sum(nil)), err
+}
+
+// read passes each chunk to seen as it arrives. No chunk is written to again.
+func read(path string, limit int64, seen func([]byte)) ([]byte, error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, fileError(path, err)
@@ -66,15 +87,24 @@ func ReadRaw(path string, limit int64) ([]byte, error) {
 	if err := CheckSize(path, info.Size(), limit); err != nil {
 		return nil, err
 	}
-	// The spare room lets the buffer see the end of the file without growing.
-	raw := bytes.NewBuffer(bigslice.Make[byte](int(info.Size()) + bytes.MinRead)[:0])
-	if _, err := raw.ReadFrom(io.LimitReader(file, limit+1)); err != nil {
-		return nil, fileError(path, err)
+	// The spare byte lets the end of the file be seen without growing. A pipe has no size.
+	const chunk = 1 << 20
+	raw := bigslice.Make[byte](int(info.Size()) + 1)[:0]
+	for {
+		raw = slices.Grow(raw, 1)
+		room := raw[len(raw):min(cap(raw), len(raw)+chunk)]
+		n, err := file.Read(room)
+		seen(room[:n])
+		raw = raw[:len(raw)+n]
+		if err := CheckSize(path, int64(len(raw)), limit); err != nil {
+			return nil, err
+		}
+		if errors.Is(err, io.EOF) {
+			return raw, nil
+		} else if err != nil {
+			return nil, fileError(path, err)
+		}
 	}
-	if err := CheckSize(path, int64(raw.Len()), limit); err != nil {
-		return nil, err
-	}
-	return raw.Bytes(), nil
 }
 
 // CheckSize returns an error that wraps ErrTooLarge if size is over limit.

@@ -1,6 +1,9 @@
 package textfile
 
 import (
+	"bytes"
+	"crypto/sha256"
+	"fmt"
 	"os"
 	"path/filepath"
 	"testing"
@@ -68,6 +71,22 @@ func TestRead(t *testing.T) {
 
 	_, err = Read(dir, 4)
 	assert.ErrorContains(t, err, "a folder")
+}
+
+// The digest is the standard's example, for a million times "a".
+func TestReadSummed(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "f")
+	for size, want := range map[int]string{
+		0:         "e3b0c44298fc1c149afbf4c8996fb92427ae41e4649b934ca495991b7852b855",
+		1_000_000: "cdc76e5c9914fb9281a1c7e284d73e67f1809a48a497200e046d39ccc7112cd0",
+		3_000_000: fmt.Sprintf("%x", sha256.Sum256(bytes.Repeat([]byte("a"), 3_000_000))),
+	} {
+		require.NoError(t, os.WriteFile(path, bytes.Repeat([]byte("a"), size), 0o600))
+		raw, sum, err := ReadSummed(path, 1<<22)
+		require.NoError(t, err)
+		assert.Len(t, raw, size)
+		assert.Equal(t, want, sum)
+	}
 }
 
 func TestEndlessInputStopsAtTheLimit(t *testing.T) {
