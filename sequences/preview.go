@@ -13,13 +13,13 @@ import (
 )
 
 const (
-	// A preview sweep aims to take previewTime. It takes up to pictureTime for a sharper picture, and up to
-	// checkTime to serve one more check.
+	// A preview sweep aims to take previewTime. It takes up to pictureTime for a sharper picture, checkTime
+	// to serve one more check, and closeUpTime if that check has a goodShare of the view, as a notch has in its close-up.
 	previewTime = 300 * time.Millisecond
 	pictureTime = time.Second
 	checkTime   = 3 * time.Second
-	// mainShare is the share of the view from which a check is served whatever that costs. A notch of two tones has it in its close-up.
-	mainShare = 0.07
+	closeUpTime = 10 * time.Second
+	goodShare   = 0.03
 	// previewCells is how many RBWs across the span make a good picture.
 	previewCells = 200
 	// A point's deviation lies between 4.34/√16 = 1.1 dB and 4.34/√1024 = 0.14 dB.
@@ -89,35 +89,38 @@ func (p *Previewer) Sweep(ctx context.Context, v View) ([]analysis.Capture, erro
 	return kept, nil
 }
 
-// previewRequest serves each check that fills a good share of the view, and then narrows
-// the RBW while the sweep stays quick: for each further check, and for the picture as long as it can still be gated.
+// previewRequest serves the check that fills most of the view whatever that costs. It then narrows the RBW
+// while the sweep stays quick enough: for each further check, and for the picture as long as it can still be gated.
 func (p *planner) previewRequest(v View) request {
 	var checks []*masks.Check
+	var widest units.Hz
 	rbw := units.MHz
+	allowed := map[units.Hz]time.Duration{}
 	for i := range p.Spec.Checks {
 		c := &p.Spec.Checks[i]
-		if c.Subframe != v.Subframe || c.Kind == masks.Power || c.Kind == masks.FDXEqual || !p.Options.Selects(c.Kind) {
+		width := p.previewedWidth(c, v)
+		if width == 0 {
 			continue
 		}
-		var width units.Hz
-		for _, r := range c.Ranges {
-			width += max(min(r.To, v.Span.To)-max(r.From, v.Span.From), 0)
+		if width > widest {
+			widest, rbw = width, c.RBW
 		}
-		if width >= mainShare*v.Span.Width() {
-			rbw = min(rbw, c.RBW)
+		own, worth := p.widestRBW(c.RBW), checkTime
+		if width >= goodShare*v.Span.Width() {
+			worth = closeUpTime
 		}
-		if width > 0 {
-			checks = append(checks, c)
-		}
+		checks, allowed[own] = append(checks, c), max(allowed[own], worth)
 	}
 	req := p.previewAt(v, checks, max(p.widestRBW(rbw), p.caps.RBWs[0]))
 	for _, narrower := range slices.Backward(p.caps.RBWs) {
 		if narrower >= req.rbw {
 			continue
 		}
-		serves := slices.ContainsFunc(checks, func(c *masks.Check) bool { return p.widestRBW(c.RBW) == narrower })
-		sharper := req.rbw*previewCells > v.Span.Width() && narrower >= 10*units.KHz && p.canGate(narrower, v.Subframe) == p.canGate(req.rbw, v.Subframe)
-		if next := p.previewAt(v, checks, narrower); serves && p.cost(next) <= checkTime || sharper && p.cost(next) <= pictureTime {
+		worth := allowed[narrower]
+		if req.rbw*previewCells > v.Span.Width() && narrower >= 10*units.KHz && p.canGate(narrower, v.Subframe) == p.canGate(req.rbw, v.Subframe) {
+			worth = max(worth, pictureTime)
+		}
+		if next := p.previewAt(v, checks, narrower); worth > 0 && p.cost(next) <= worth {
 			req = next
 		}
 	}
@@ -130,6 +133,17 @@ func (p *planner) previewRequest(v View) request {
 		req.span.To = req.span.From + req.step*units.Hz(v.Points-1)
 	}
 	return req
+}
+
+// previewedWidth returns how much of a view a check has margins in.
+func (p *planner) previewedWidth(c *masks.Check, v View) (width units.Hz) {
+	if c.Subframe != v.Subframe || c.Kind == masks.Power || c.Kind == masks.FDXEqual || !p.Options.Selects(c.Kind) {
+		return 0
+	}
+	for _, r := range c.Ranges {
+		width += max(min(r.To, v.Span.To)-max(r.From, v.Span.From), 0)
+	}
+	return width
 }
 
 // previewAt returns the quickest sweep of a view at one RBW, widened to hold the whole window of each reading.

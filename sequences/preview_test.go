@@ -77,14 +77,16 @@ func TestAPreviewIsCorrected(t *testing.T) {
 				sum += p.PSD.MilliwattsPerHz()
 			}
 			assert.InDelta(t, -66.5, 10*math.Log10(sum/float64(len(readings))), 0.12)
-			assert.InDelta(t, 12e6, float64(readings[0].Freq), 100e3, "the readings reach the view's edges")
-			assert.InDelta(t, 28e6, float64(readings[len(readings)-1].Freq), 100e3)
+			assert.Less(t, readings[0].Freq, 12.1*units.MHz, "the readings reach the view's edges")
+			assert.Greater(t, readings[len(readings)-1].Freq, 27.9*units.MHz)
 		})
 	}
 }
 
 func TestAPreviewHasMarginsOnlyWhereItsRBWServes(t *testing.T) {
 	notched := masks.Line{Profile: "106a", IAR: []string{"7000-7300"}, RFI: []masks.Band{{Name: "fm"}}}
+	upstream := notched
+	upstream.Direction = masks.Upstream
 	for name, c := range map[string]struct {
 		line  masks.Line
 		view  sequences.View
@@ -92,8 +94,10 @@ func TestAPreviewHasMarginsOnlyWhereItsRBWServes(t *testing.T) {
 		kinds []masks.Kind
 	}{
 		"all":          {notched, previewOf(0, 300), 100e3, []masks.Kind{masks.InBand, masks.HighBand}},
+		"the passband": {notched, previewOf(0, 110), 100e3, []masks.Kind{masks.InBand, masks.HighBand}},
 		"a notch":      {notched, previewOf(6.4, 7.9), 10e3, []masks.Kind{masks.InBand, masks.NotchN}},
 		"a wide notch": {notched, previewOf(84, 104), 10e3, []masks.Kind{masks.InBand, masks.NotchN, masks.NotchW}},
+		"upstream":     {upstream, previewOf(6.4, 7.9), 10e3, []masks.Kind{masks.InBand, masks.NotchN}},
 		"the low edge": {notched, previewOf(0.004, 0.05), 1e3, []masks.Kind{masks.LowBand}},
 		"ADSL2plus":    {masks.Line{Profile: "adsl2plus-a"}, previewOf(0.2, 12), 10e3, []masks.Kind{masks.InBand, masks.HighBand, masks.HighBandW}},
 	} {

@@ -1,6 +1,7 @@
 package live
 
 import (
+	"fmt"
 	"io"
 	"net/http"
 	"os"
@@ -9,8 +10,11 @@ import (
 	"testing"
 	"time"
 
+	"github.com/chromedp/chromedp"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+
+	"psdbench/internal/browsertest"
 )
 
 const manyPoints = 40001
@@ -56,6 +60,21 @@ func BenchmarkUpdates(b *testing.B) {
 			b.ReportMetric(float64(b.N)/b.Elapsed().Seconds(), "updates/s")
 		})
 	}
+}
+
+// BenchmarkChromium counts the frames that the page draws, under the usual cap.
+func BenchmarkChromium(b *testing.B) {
+	v := busyViewer(b, pace{})
+	page := open(b, v.url)
+	v.leave()
+	page.run(`const set = p.setData; p.setData = function (data) { set.call(this, data); window.drawn?.(true); }`)
+	page.run(`window.next = () => new Promise(done => { window.drawn = done; })`)
+	const batch = 10
+	for b.Loop() {
+		browsertest.Get(page.Page, chromedp.Evaluate[bool](
+			fmt.Sprintf("(async () => { for (let i = 0; i < %d; i++) await next(); return true; })()", batch), chromedp.EvalAwaitPromise))
+	}
+	b.ReportMetric(batch*float64(b.N)/b.Elapsed().Seconds(), "updates/s")
 }
 
 // TestMemoryIsFlat compares the live heap early and late in ten stretches of previews: a minute

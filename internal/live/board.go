@@ -188,7 +188,11 @@ func (b *board) messageFor(c *client) message {
 		b.rotate()
 	}
 	m := message{state: b.state, Client: c.id, Driver: b.clients[0] == c, Clients: len(b.clients)}
-	if m.Link == sweeping && time.Now().After(b.due) {
+	switch {
+	case m.Link != sweeping:
+	case m.View.Paused:
+		m.Link = paused
+	case time.Now().After(b.due):
 		m.Link, m.Detail = late, "The sweep should have ended by now. Check the analyzer, its cable and the trigger."
 	}
 	return m

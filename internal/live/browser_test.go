@@ -21,7 +21,7 @@ import (
 // tab is the page in Chromium.
 type tab struct{ *browsertest.Page }
 
-func open(t *testing.T, address string) tab {
+func open(t testing.TB, address string) tab {
 	page := tab{browsertest.Open(t)}
 	page.Visit(address)
 	page.run(`window.$ = s => document.querySelector(s); window.p = $("#plot").plot`)
@@ -120,10 +120,13 @@ func TestAnEngineerAtTheBench(t *testing.T) {
 	page.shows("#saved-outcome", "✕ FAIL")
 	assert.Regexp(t, `Worst: -5\.9\d dB, power`, page.Text("#saved-outcome"))
 
-	t.Log("So is one from the file input.")
+	t.Log("So is one from the file input, which does not inherit the last one's RBW.")
 	path := filepath.Join(t.TempDir(), "quiet.csv")
 	require.NoError(t, os.WriteFile(path, []byte(flatTrace(-20)), 0o666))
 	page.Do(chromedp.SetUploadFiles(chromedp.CSS("#file"), []string{path}))
+	page.shows("#saved-outcome", "quiet.csv: the file does not give its RBW")
+	page.WaitFor(`document.activeElement.name == "rbw" && document.activeElement.value == ""`)
+	page.Do(chromedp.KeyEvent("1 MHz" + kb.Enter))
 	page.shows("#saved-outcome", "? INCONCLUSIVE")
 	page.WaitFor(`$("#earlier tbody").rows.length == 3`)
 	page.goTo("Passband")

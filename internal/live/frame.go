@@ -41,6 +41,9 @@ func newFrame(spec *masks.Spec, v view, got sweep, seen, held *analysis.Preview)
 	f := frame{Plot: plotOf(spec, seen)}
 	f.Plot.ChecksName = "Preview"
 	if len(got.captures) == 0 {
+		if got.taken {
+			f.Alarms = []string{"There is nothing to sweep here: the analyzer covers " + display.Span(got.options.Reach.Range) + "."}
+		}
 		return f
 	}
 	if held != nil {
@@ -110,7 +113,7 @@ func alarms(got sweep) (out []string) {
 		out = append(out, "The analyzer is overloaded, so that part of the sweep is not shown. Add a pad to the path.")
 	}
 	if got.timing != nil && !got.timing.Matches && got.signalSeen {
-		out = append(out, got.timing.Summary)
+		out = append(out, "The TDD frame is not the line's, so the levels may be wrong. "+got.timing.Summary)
 	}
 	return out
 }

@@ -47,6 +47,7 @@ func (s *server) startRun(w http.ResponseWriter, _ *http.Request) {
 		return
 	}
 	s.operator.orders <- runOrder{s.screen.transmit(), stop}
+	s.board.wanted.raise()
 	w.WriteHeader(http.StatusAccepted)
 }
 

@@ -136,6 +136,37 @@ func TestAnOverdueSweepShowsAsLate(t *testing.T) {
 	assert.Equal(t, late, b.messageFor(c).Link)
 }
 
+func TestAZoomBreaksOffALongSweep(t *testing.T) {
+	t.Parallel()
+	c := simConfig(t)
+	c.Run.Sim.RealTime = true
+	v := start(t, c).watch()
+	// An ungated sweep of this notch at 10 kHz takes over two minutes, which is more than the test's patience.
+	require.Empty(t, decode[edited](t, v.post("line", "profile: 106a\ndirection: upstream\nrfi: [{from: 20 MHz, to: 100 MHz}]")).Problem)
+	v.post("transmit", "")
+	v.post("view", `{"from_hz": 10e6, "to_hz": 12e6}`)
+	v.untilSweep(func(f seenFrame) bool { return strings.HasPrefix(f.Sweep.Span, "9.") })
+	v.post("view", `{"from_hz": 20e6, "to_hz": 100e6}`)
+	began := time.Now()
+	waiting := v.until(func(message) bool { return time.Since(began) > 2*grace })
+	assert.Equal(t, sweeping, waiting.Link, "a long sweep is not a late one")
+	v.post("view", `{"from_hz": 150e6, "to_hz": 152e6}`)
+	v.untilSweep(func(f seenFrame) bool { return strings.HasPrefix(f.Sweep.Span, "149.") })
+}
+
+func TestWhatSpoilsAPreviewIsSaid(t *testing.T) {
+	v := start(t, simConfig(t, "wrong-tdd:20")).watch()
+	assert.Contains(t, strings.Join(v.untilSweep(anySweep).Alarms, " "), "Bursts of 41")
+
+	c := simConfig(t)
+	c.Run.Sim.Model = "siglent"
+	v = start(t, c).watch()
+	v.post("view", `{"from_hz": 4e3, "to_hz": 6e3}`)
+	v.until(func(message) bool {
+		return strings.Contains(strings.Join(v.frame().Alarms, " "), "the analyzer covers 9 kHz")
+	})
+}
+
 func TestAnAnalyzerThatIsOffAtFirst(t *testing.T) {
 	c := simConfig(t)
 	analyzer := startSim(t, sim.Config{Spec: c.Run.Line.Spec})

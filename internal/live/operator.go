@@ -3,6 +3,7 @@ package live
 import (
 	"context"
 	"errors"
+	"sync"
 	"time"
 
 	"github.com/rs/zerolog"
@@ -18,8 +19,11 @@ import (
 	"psdbench/sequences"
 )
 
-// grace is how long after its expected end a sweep counts as late.
+// grace is how long after its expected end a sweep counts as late. It is also how long one that is no longer
+// wanted may go on, since breaking off costs a new connection.
 const grace = 2 * time.Second
+
+var errUnwanted = errors.New("the sweep is no longer wanted")
 
 // operator is the one goroutine that talks to the instruments.
 type operator struct {
@@ -133,7 +137,7 @@ func (o *operator) releaseBench() {
 	o.station, o.previewer = nil, nil
 }
 
-// preview sweeps once and shows the outcome, good or bad. It reports whether there is a trace.
+// preview sweeps once and shows the outcome, good or bad. It reports whether the bench is sound.
 func (o *operator) preview(ctx context.Context, want wish) bool {
 	o.board.expect(grace)
 	o.board.update(func(s *state) {
@@ -149,7 +153,12 @@ func (o *operator) preview(ctx context.Context, want wish) bool {
 		o.failed(ctx, err, kind)
 		return false
 	}
-	got, err := o.sweep(ctx, want)
+	got, err := o.sweepWhileWanted(ctx, want)
+	if errors.Is(err, errUnwanted) {
+		o.previewer = nil
+		o.screen.blank()
+		return true
+	}
 	if err == nil {
 		err = o.screen.show(want, got)
 	}
@@ -170,6 +179,33 @@ func (o *operator) preview(ctx context.Context, want wish) bool {
 	return true
 }
 
+// sweepWhileWanted breaks off a long sweep for a new zoom or a run, or when the last client has left.
+func (o *operator) sweepWhileWanted(ctx context.Context, want wish) (sweep, error) {
+	ctx, cancel := context.WithCancelCause(ctx)
+	var watcher sync.WaitGroup
+	defer watcher.Wait()
+	defer cancel(nil)
+	watcher.Go(func() {
+		for len(o.orders) == 0 && o.board.watched() && want.serves(o.screen.wish()) {
+			select {
+			case <-o.board.wanted:
+			case <-ctx.Done():
+				return
+			}
+		}
+		select {
+		case <-time.After(grace):
+			cancel(errUnwanted)
+		case <-ctx.Done():
+		}
+	})
+	got, err := o.sweep(ctx, want)
+	if err != nil && ctx.Err() != nil {
+		err = context.Cause(ctx)
+	}
+	return got, err
+}
+
 func (o *operator) sweep(ctx context.Context, want wish) (sweep, error) {
 	if o.previewer == nil || o.line != want.line || time.Since(o.levelled) > o.pace.relevel {
 		if err := o.level(ctx, want.line); err != nil {
@@ -178,7 +214,7 @@ func (o *operator) sweep(ctx context.Context, want wish) (sweep, error) {
 	}
 	p := o.previewer
 	captures, err := p.Sweep(ctx, sequences.View{Span: want.view.Span, Subframe: want.view.Subframe, Points: o.Points})
-	return sweep{captures: captures, options: o.options, signalSeen: p.SignalSeen, notGated: p.NotGated, timing: p.Timing}, err
+	return sweep{taken: true, captures: captures, options: o.options, signalSeen: p.SignalSeen, notGated: p.NotGated, timing: p.Timing}, err
 }
 
 // level chooses the attenuation and the trigger afresh, since the transmitter may have been switched on or changed.

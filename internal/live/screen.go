@@ -42,8 +42,15 @@ type wish struct {
 	view    view
 }
 
+// serves reports whether a sweep taken for w can be shown for another wish.
+func (w wish) serves(now wish) bool {
+	return w.view.Span == now.view.Span && w.view.Subframe == now.view.Subframe && w.sending == now.sending && sameTiming(w.line.Spec, now.line.Spec)
+}
+
 // sweep is one pass over the view, and what was known of the bench at the time.
 type sweep struct {
+	// taken is false for a blank screen. Otherwise no captures means a view outside the analyzer's range.
+	taken      bool
 	captures   []analysis.Capture
 	options    analysis.Options
 	signalSeen bool
@@ -71,7 +78,7 @@ type screen struct {
 	text string
 	// whole is the span with no zoom.
 	whole units.Span
-	// last is the latest sweep, with its levels averaged. It has no captures while the screen is blank.
+	// last is the latest sweep, with its levels averaged.
 	last    sweep
 	average average
 	hold    *analysis.Preview
@@ -215,7 +222,7 @@ func (s *screen) forget() { s.last, s.average, s.hold = sweep{}, average{}, nil 
 func (s *screen) blank() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if len(s.last.captures) > 0 {
+	if s.last.taken {
 		s.forget()
 		s.redraw()
 	}
@@ -226,7 +233,7 @@ func (s *screen) show(of wish, got sweep) error {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	now := s.want
-	if of.view.Span != now.view.Span || of.view.Subframe != now.view.Subframe || of.sending != now.sending || !sameTiming(of.line.Spec, now.line.Spec) {
+	if !of.serves(now) || now.view.Paused {
 		return nil
 	}
 	s.average.add(got.captures, now.view.Averages)

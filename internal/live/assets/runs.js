@@ -30,7 +30,7 @@ function showRun(run, before) {
   if (focused && run.active !== before.active) $(run.active ? "#cancel" : "#start").focus();
   if (run.sweep) $("progress").value = run.done_s / (run.done_s + run.left_s); else $("progress").removeAttribute("value");
   setText($("#running p"), run.sweep ? `${run.stage}: sweep ${run.sweep}, ${Math.ceil(run.left_s)} s left in this stage` : `${run.stage}…`);
-  if (JSON.stringify(run.outcome) !== JSON.stringify(before.outcome)) showOutcome($("#run-outcome"), run.outcome, run.outcome.started);
+  if (JSON.stringify(run.outcome) !== JSON.stringify(before.outcome)) showOutcome($("#run-outcome"), run.outcome, `Last run: ${run.outcome.what}, ${run.outcome.started}`);
 }
 
 $("#start").onclick = () => command("run");
@@ -56,7 +56,9 @@ onState((now, before) => {
   if (now.client && (now.client !== before.client || now.runs !== before.runs)) listRuns();
 });
 
-let chosen = null;
+// typed says that the fields have changed since a trace was last judged.
+let chosen = null, typed = false;
+$("#fields").oninput = () => { typed = true; };
 
 // The server's messages name the flags of psdbench check. Here those are fields.
 const inFields = text => text?.replace(/--([a-z-]+)/g, (flag, name) => {
@@ -70,6 +72,7 @@ const judge = serially(async () => {
   if (!isApplied()) return showOutcome(place, { problem: "Mend the line settings first." });
   place.replaceChildren(element("p", { className: "note" }, `Judging ${file.name}…`));
   const query = new URLSearchParams([...new FormData(form), ["name", file.name], ["subframe", state.view.subframe ?? ""]]);
+  typed = false;
   const answer = await post(`check?${query}`, file), needs = answer.needs ?? [];
   const corrected = form.elements.bench.checked || form.elements.loss.value.trim();
   showOutcome(place, { ...answer, problem: inFields(answer.problem), warning: inFields(answer.warning) },
@@ -85,6 +88,8 @@ const judge = serially(async () => {
 function choose(files) {
   if (files.length > 1) return showOutcome($("#saved-outcome"), { problem: "Drop one trace at a time. psdbench check judges several together." });
   if (!files.length) return;
+  // What was typed for the last file would override what this one says of itself.
+  for (const name of typed ? [] : ["rbw", "unit", "frequency-unit", "trace"]) $("#fields").elements[name].value = "";
   chosen = files[0];
   $("#again").disabled = false;
   judge();
