@@ -83,7 +83,7 @@ func readJSON[T any](path string, into *T) error {
 	if err == nil {
 		return nil
 	}
-	offset := int64(len(data))
+	var offset int64
 	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
 		offset = syntax.Offset
 	} else if mistyped, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
@@ -92,6 +92,8 @@ func readJSON[T any](path string, into *T) error {
 			what = strconv.Quote(strings.NewReplacer("Result.", "", "Provenance.", "", "Span.", "").Replace(mistyped.Field))
 		}
 		offset, err = mistyped.Offset, fmt.Errorf("%s cannot be a JSON %s", what, mistyped.Value)
+	} else {
+		return fmt.Errorf("%s: %w", path, err) // Such as a bad date, whose place is not known.
 	}
 	line := 1 + bytes.Count(data[:min(offset, int64(len(data)))], []byte("\n"))
 	return fmt.Errorf("%s:%d: %w", path, line, err)

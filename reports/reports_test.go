@@ -190,6 +190,7 @@ func TestReadResultSaysWhatIsWrong(t *testing.T) {
 		"{\n\"format\": \"one\"}":               `results.json:2: "format" cannot be a JSON string`,
 		"[1]":                                   "results.json:1: the file cannot be a JSON array",
 		`{"tests": 3}`:                          "psdbench did not write it",
+		`{"started": "today"}`:                  `results.json: parsing time "today"`,
 		`{"format": 2}`:                         "its format is 2",
 		`{"format": 1, "verdict": "OK"}`:        `"OK" is not a verdict`,
 		`{"format": 1, "verdict": "PASS"}`:      "PASS of something unfinished",
