@@ -44,7 +44,9 @@ func (f *File) Capture(o Options) (c analysis.Capture, warnings []string, err er
 	if c, err = t.capture(o, warn); err != nil {
 		return c, nil, &textfile.Error{File: f.Name, Err: err}
 	}
-	c.Source = f.Name
+	if c.Source = f.Name; len(f.Traces) > 1 {
+		c.Source += fmt.Sprintf(" (%.40s)", t.Name)
+	}
 	return c, warnings, nil
 }
 
@@ -62,15 +64,9 @@ func (f *File) Pick(choice string) (*Trace, error) {
 	flat := func(name string) string {
 		return strings.TrimPrefix(strings.ToLower(strings.ReplaceAll(name, " ", "")), "trace")
 	}
-	// The name goes first: an export of trace 3 alone calls it that.
-	for _, label := range []func(*Trace) string{
-		func(t *Trace) string { return t.Name },
-		func(t *Trace) string { return strconv.Itoa(t.Number) },
-	} {
-		for i := range f.Traces {
-			if flat(label(&f.Traces[i])) == flat(choice) {
-				return &f.Traces[i], nil
-			}
+	for i, t := range f.Traces {
+		if flat(choice) == strconv.Itoa(t.Number) || flat(choice) == flat(t.Name) {
+			return &f.Traces[i], nil
 		}
 	}
 	return nil, textfile.Errorf(f.Name, 0, "trace %q is blank or not in the file: --trace picks from %s", choice, f.traceList())

@@ -126,3 +126,22 @@ func TestBias(t *testing.T) {
 		}
 	}
 }
+
+func TestANarrowVideoFilterAveragesInDB(t *testing.T) {
+	for settings, want := range map[[2]string]analysis.Detector{
+		{"1000", "AUTOPEAK"}: analysis.LogAverage, {"3000", "AUTOPEAK"}: analysis.Peak,
+		{"3000", "SAMPLE"}: analysis.LogAverage, {"30000", "SAMPLE"}: analysis.Sample, {"100", "RMS"}: analysis.RMS,
+	} {
+		c, _ := mustCapture(t, sample(t, "rohdeschwarz.dat", "x-Unit", "VBW;"+settings[0]+";Hz\nx-Unit", ";RMS;", ";"+settings[1]+";"), Options{})
+		assert.Equal(t, want, c.Detector, settings)
+	}
+}
+
+func TestATraceKeepsTheAnalyzersNumber(t *testing.T) {
+	f := mustRead(t, sample(t, "rohdeschwarz.dat", "Trace 2:", "Trace 4:"))
+	_, err := f.Pick("2")
+	require.ErrorContains(t, err, "1 (Trace 1), 4 (Trace 4)")
+	c, _, err := f.Capture(Options{Trace: "4"})
+	require.NoError(t, err)
+	assert.Equal(t, "file (Trace 4)", c.Source)
+}

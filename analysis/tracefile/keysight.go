@@ -40,8 +40,11 @@ func readKeysight(s *source) error {
 	if h.is("normalize", "on") {
 		return s.Errorf(h["normalize"].Line, "the trace is normalised, so its levels are ratios and cannot become a power")
 	}
-	rbw, err := s.hertz(h.row("rbw"), 0)
-	if err != nil {
+	t := Trace{
+		Unit: h.text("y axis units", "y axis unit"), Averaging: h.text("average type"), NoiseRatio: keysightNoiseRatio(h),
+		Impedance: s.ohms(h.text("input impedance", "impedance")), Coupling: couplingOf(h.text("rf coupling")), mayBeAC: true,
+	}
+	if err := s.bandwidths(h, &t); err != nil {
 		return err
 	}
 	shift, _ := table.FrequencyShift(h.text("x axis units"))
@@ -60,12 +63,8 @@ func readKeysight(s *source) error {
 		if math := h["trace math"].Cell(i + 1); math != "" && !strings.EqualFold(math, "off") {
 			s.note("trace %d is the result of trace math (%.30s), not a plain reading", i+1, math)
 		}
-		t := Trace{
-			Name: h["trace name"].Cell(i + 1), Freq: block.Freq, Level: levels, Unit: h.text("y axis units", "y axis unit"),
-			Detector: h["detector"].Cell(i + 1), Mode: h["trace type"].Cell(i + 1), Averaging: h.text("average type"),
-			RBW: rbw, NoiseRatio: keysightNoiseRatio(h), Impedance: s.ohms(h.text("input impedance", "impedance")),
-			Coupling: couplingOf(h.text("rf coupling")), mayBeAC: true,
-		}
+		t.Name, t.Detector, t.Mode = h["trace name"].Cell(i+1), h["detector"].Cell(i+1), h["trace type"].Cell(i+1)
+		t.Freq, t.Level = block.Freq, levels
 		if err := s.add(t); err != nil {
 			return err
 		}

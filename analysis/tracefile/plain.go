@@ -19,10 +19,12 @@ var plainTable = format{
 }
 
 var (
-	notALevel = regexp.MustCompile(`(?i)limit|mask|margin|phase|(^|[^a-z])(deg|index|idx|no|nr|n|id|tone|bin|point|row|time|timestamp|date|unnamed|loss|gain|att|atten\w*|temp\w*|[rvm]bw)($|[^a-z])|^#?$`)
-	rbwName   = regexp.MustCompile(`(?i)^(rbw|res(olution|\.)?[ _]?(bandwidth|bw))($|[^a-z])`)
-	minName   = regexp.MustCompile(`(?i)(^|[^a-z])min(imum|hold)?($|[^a-z])`)
-	maxName   = regexp.MustCompile(`(?i)(^|[^a-z])(max(imum|hold)?|peak)($|[^a-z])`)
+	aLimit = regexp.MustCompile(`(?i)limit|mask|margin`)
+	// These are not levels unless a unit says that they are.
+	bookkeeping = regexp.MustCompile(`(?i)phase|(^|[^a-z])(deg|index|idx|no|nr|n|id|tone|bin|point|row|time|timestamp|date|unnamed|loss|gain|att|atten\w*|temp\w*|[rvm]bw)($|[^a-z])|^#?$`)
+	rbwName     = regexp.MustCompile(`(?i)^(rbw|res(olution|\.)?[ _]?(bandwidth|bw))($|[^a-z])`)
+	minName     = regexp.MustCompile(`(?i)(^|[^a-z])min(imum|hold)?($|[^a-z])`)
+	maxName     = regexp.MustCompile(`(?i)(^|[^a-z])(max(imum|hold)?|peak)($|[^a-z])`)
 )
 
 func readPlainTable(s *source) error {
@@ -83,7 +85,7 @@ func readPlainTable(s *source) error {
 	return nil
 }
 
-// levelColumns returns the cells that can hold levels. If any heading has a unit, only those with one do.
+// levelColumns returns the cells that can hold levels. One in a unit that is not a power counts only if there is no other.
 func levelColumns(s *source, l table.Layout) ([]int, error) {
 	has := func(name string) bool {
 		return slices.ContainsFunc(l.Names, func(n string) bool { return strings.EqualFold(n, name) })
@@ -92,25 +94,24 @@ func levelColumns(s *source, l table.Layout) ([]int, error) {
 		return nil, s.Errorf(l.NamesLine, "this is the points.csv of a psdbench run, which lists only chosen points at several bandwidths, "+
 			"not a trace: judge the run again with \"psdbench report DIR\"")
 	}
-	var all, withUnit, withPower []int
+	var likely, unlikely []int
 	for cell := range l.Width() {
 		name := l.Name(cell)
-		if _, err := s.Number(l.First.Cell(cell), 0); cell == l.Freq || l.Names != nil && notALevel.MatchString(name) ||
-			err != nil && unitIn(name) == "" && l.Width() > 2 {
-			continue
-		}
-		if sParameter.MatchString(name) {
+		unit := unitIn(name)
+		_, notPower := parseUnit(unit)
+		_, notNumber := s.Number(l.First.Cell(cell), 0)
+		switch {
+		case cell == l.Freq, aLimit.MatchString(name), l.Names != nil && notPower != nil && bookkeeping.MatchString(name):
+		case notNumber != nil && unit == "" && l.Width() > 2:
+		case notPower != nil && sParameter.MatchString(name):
 			return nil, s.Errorf(l.NamesLine, "this file holds S-parameters (%.30s), not a spectrum; if they are the path's, give it with --loss", name)
-		}
-		all = append(all, cell)
-		if unit := unitIn(name); unit != "" {
-			withUnit = append(withUnit, cell)
-			if _, err := parseUnit(unit); err == nil {
-				withPower = append(withPower, cell)
-			}
+		case unit != "" && notPower != nil:
+			unlikely = append(unlikely, cell)
+		default:
+			likely = append(likely, cell)
 		}
 	}
-	for _, cells := range [][]int{withPower, withUnit, all} {
+	for _, cells := range [][]int{likely, unlikely} {
 		if len(cells) > maxTraces {
 			return nil, s.tooManyTraces(l.NamesLine)
 		}

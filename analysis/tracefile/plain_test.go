@@ -26,6 +26,7 @@ func TestPlainTables(t *testing.T) {
 		"only units":      "in Hz,FFT in dBm\n1.5E+06,-4.05E+01\n1.77E+07,-4.125E+01\n",
 		"camel case":      "freqMHz|levelDbm\n1.5|-40.5\n17.7|-41.25\n",
 		"other columns":   "time,tone,f_mhz,level_dbm,limit_dbm,margin_db,note\n12:00,29,1.5,-40.5,-30,10.5,\"a, b\"\n12:01,342,17.7,-41.25,-30,11.25,\n",
+		"per tone":        "tone,f_mhz,Level per tone (dBm)\n29,1.5,-40.5\n342,17.7,-41.25\n",
 		"falling":         "f_mhz,level_dbm\n17.7,-41.25\n1.5,-40.5\n",
 		"titles":          "Frequency sweep, port 3\n2024,3,1\nStart frequency,1.5,MHz\n\nf_mhz,level_dbm\n1.5,-40.5\n\n,\n17.7,-41.25\nEnd of data\n",
 		"joined files":    "f_mhz,level_dbm\n1.5,-40.5\n17.7,-42\nf_mhz,level_dbm\n# second span\n17.7,-41.25\n",
@@ -47,7 +48,7 @@ func TestPlainTables(t *testing.T) {
 func TestRBWAboveAPlainTable(t *testing.T) {
 	for line, want := range map[string]units.Hz{
 		"# RBW: 10 kHz": 10e3, "RBW,9.1,kHz": 9100, "rbw_hz=300": 300, "RBW (MHz),1": 1e6, "Resolution Bandwidth:  ,100000,Hz": 100e3,
-		"VBW,300,AUTO,RBW,10000,MAN": 10e3, "RBW 100k": 100e3, "VBW/RBW,1.00": 0, "Span/RBW: 106": 0, "RBW: auto": 0,
+		"VBW,300,AUTO,RBW,10000,MAN": 10e3, "RBW 100k": 100e3, "VBW/RBW,1.00": 0, "Span/RBW: 106": 0, "RBW: auto": 0, "RBW: 1,000 kHz": 0, "RBW: 1.000 kHz": 1e3,
 	} {
 		got := mustRead(t, line+"\nf_hz,level_dbm\n1e6,-40.5\n2e6,-41.5\n")
 		assert.Equal(t, want, got.Traces[0].RBW, line)

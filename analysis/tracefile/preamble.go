@@ -70,6 +70,10 @@ func preambleTrace(s *source, h settings, shift int) (Trace, error) {
 	if m == nil {
 		return t, nil
 	}
+	if own, _ := s.Number(m[1], 0); table.CouldBeGrouped(m[1]) && own >= 1000 {
+		s.note("the RBW on line %d was not used: its mark is not the decimal mark of the rows, and could mean either", h["rbw"].Line)
+		return t, nil
+	}
 	unit := h["rbw"].Cell(2)
 	if m[2]+m[3] != "" {
 		unit = m[2] + cmp.Or(m[3], "Hz")

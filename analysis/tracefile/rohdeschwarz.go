@@ -81,8 +81,7 @@ func readRohdeSchwarzTrace(s *source, h settings, name string) error {
 	if mentions(t.Detector, "av") {
 		t.Averaging = ""
 	}
-	var err error
-	if t.RBW, err = s.hertz(h.row("rbw"), 0); err != nil {
+	if err := s.bandwidths(h, &t); err != nil {
 		return err
 	}
 	// With auto peak a row has the maximum, then the minimum.

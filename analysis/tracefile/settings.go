@@ -99,6 +99,14 @@ func (s *source) figure(text string) float64 {
 	return 0
 }
 
+// bandwidths reads the RBW and the VBW into t.
+func (s *source) bandwidths(h settings, t *Trace) (err error) {
+	if t.RBW, err = s.hertz(h["rbw"], 0); err == nil {
+		t.VBW, err = s.hertz(h["vbw"], 0)
+	}
+	return err
+}
+
 func (s *source) ohms(text string) units.Ohms {
 	return units.Ohms(max(0, s.figure(strings.TrimPrefix(strings.ToLower(text), "ohm"))))
 }
@@ -160,12 +168,20 @@ func (s *source) tooManyTraces(line int) error {
 	return s.Errorf(line, "the file holds more than the limit of %d traces: export the one to be judged", maxTraces)
 }
 
+var numberedTrace = regexp.MustCompile(`(?i)^trace ?(\d)\b`)
+
 // add appends a trace. One with no points keeps the place of a blank trace.
 func (s *source) add(t Trace) error {
 	if len(s.file.Traces) == maxTraces {
 		return s.tooManyTraces(0)
 	}
-	t.Number = len(s.file.Traces) + 1
+	t.Number = 1
+	if last := len(s.file.Traces) - 1; last >= 0 {
+		t.Number = s.file.Traces[last].Number + 1
+	}
+	if m := numberedTrace.FindStringSubmatch(t.Name); m != nil {
+		t.Number = max(t.Number, int(m[1][0]-'0'))
+	}
 	s.file.Traces = append(s.file.Traces, t)
 	return nil
 }

@@ -55,8 +55,11 @@ func readSiglentTrace(s *source, h settings) error {
 	if start, stop := h["start frequency"], h["stop frequency"]; start.Line > 0 && stop.Line > 0 && s.figure(start.Cell(1)) == s.figure(stop.Cell(1)) {
 		return s.Errorf(stop.Line, "%w", errZeroSpan)
 	}
-	rbw, err := s.hertz(h.row("rbw"), 0)
-	if err != nil {
+	t := Trace{
+		Name: h.text("trace name"), Unit: h.text("y axis unit", "y axis units"), Impedance: s.ohms(h.text("impedance")),
+		Detector: h.text("trace detector", "detector"), Mode: h.text("trace type"), Averaging: h.text("average type"),
+	}
+	if err := s.bandwidths(h, &t); err != nil {
 		return err
 	}
 	block, err := s.levelRows(0, 2)
@@ -69,9 +72,6 @@ func readSiglentTrace(s *source, h settings) error {
 		}
 	}
 	s.noteOffsets(h, "ref offset", "ref level offset")
-	return s.add(Trace{
-		Name: h.text("trace name"), Freq: block.Freq, Level: block.Values[0], Unit: h.text("y axis unit", "y axis units"),
-		Detector: h.text("trace detector", "detector"), Mode: h.text("trace type"), Averaging: h.text("average type"),
-		RBW: rbw, Impedance: s.ohms(h.text("impedance")),
-	})
+	t.Freq, t.Level = block.Freq, block.Values[0]
+	return s.add(t)
 }

@@ -44,7 +44,7 @@ type File struct {
 // Trace is one curve with its settings. A setting that the file does not give is zero.
 type Trace struct {
 	Name string
-	// Number is the trace's place in the file, from one, blank traces included.
+	// Number is the analyzer's own, or else the trace's place in the file, from one, blank traces included.
 	Number int
 	// Freq rises strictly. The traces of a file may share it.
 	Freq []units.Hz
@@ -52,7 +52,7 @@ type Trace struct {
 	Level []float64
 	// Unit, Detector, Mode (such as max hold) and Averaging are spelt as in the file.
 	Unit, Detector, Mode, Averaging string
-	RBW                             units.Hz
+	RBW, VBW                        units.Hz
 	// NoiseRatio is the RBW filter's noise bandwidth over RBW.
 	NoiseRatio float64
 	Impedance  units.Ohms

@@ -135,3 +135,6 @@ func IsNumber(cell string) bool {
 	}
 	return shapeOf(cell) != notNumber
 }
+
+// CouldBeGrouped reports whether a cell, such as 1,000, has a mark that may be decimal or may group thousands.
+func CouldBeGrouped(cell string) bool { return eitherMark.MatchString(cell) }
