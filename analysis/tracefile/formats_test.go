@@ -203,7 +203,7 @@ func TestRefusals(t *testing.T) {
 		"middle of a row":    {"f_hz,p_dbm_hz\n1e6,-40\n2e6,-41\n300"},
 		"promises 3 points":  {"# Points: 3\nf_hz,p_dbm_hz\n1e6,-40\n2e6,-41\n"},
 		"limit of 32 traces": {"1e6" + strings.Repeat(",-40", 33) + "\n"},
-		"limit of 64 KiB":    {strings.Repeat("1,", 40_000)},
+		"limit of 8 KiB":     {strings.Repeat("1,", 40_000)},
 		"250000 lines":       {"<ANRITSU>\n" + strings.Repeat("\n", 250_001) + "x"},
 	} {
 		for _, text := range texts {

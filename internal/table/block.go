@@ -12,7 +12,7 @@ import (
 	"psdbench/units"
 )
 
-var errLongLine = fmt.Errorf("the line is longer than the limit of %d KiB", MaxLine>>10)
+var errLongLine = fmt.Errorf("the line is longer than the limit of %d KiB: a table has one row for each frequency", MaxLine>>10)
 
 // minPiece is the least text that is worth a goroutine of its own.
 const minPiece = 256 << 10

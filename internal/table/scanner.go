@@ -12,7 +12,7 @@ import (
 // The limits on a file.
 const (
 	// MaxLine is the length of the longest line, in bytes.
-	MaxLine = 64 << 10
+	MaxLine = 8 << 10
 	// MaxRows is the most lines that a run of numbers can have.
 	MaxRows = 10_000_000
 	// MaxTextRows is the most lines that are read one by one, outside runs of numbers.
