@@ -24,7 +24,7 @@ type pulse struct{ start, length float64 }
 
 // thresholds are tried in turn, in dB under the strongest level: the far end's burst may lie anywhere
 // below the wanted one, or above it, and a threshold near either is crossed by noise.
-var thresholds = []units.DBm{10, 15, 20, 6, 25, 30, 40}
+var thresholds = []units.DBm{10, 13, 17, 21, 25, 30, 40}
 
 // FindBursts compares the last zero-span capture with the line's frame. It returns nil if there is none that can show it.
 func FindBursts(spec *masks.Spec, captures []Capture) *TimingResult {
@@ -44,27 +44,23 @@ func FindBursts(spec *masks.Spec, captures []Capture) *TimingResult {
 	if float64(len(e.levels))*e.step < 2*r.WantPeriod+want.Length || e.step > spec.Frame.Symbol/2 {
 		return nil // The analyzer did not take the sweep time that it was given.
 	}
-	sorted := slices.Sorted(slices.Values(e.levels))
-	top := sorted[len(sorted)*95/100]
 	var shifted string
-	for _, depth := range thresholds {
-		for _, pair := range repeating(e.pulses(top-depth), spec.Frame.Symbol, within) {
-			length, period := pair[0].length, pair[1].start-pair[0].start
-			if r.FoundPeriod == 0 {
-				r.FoundBurst, r.FoundPeriod = length, period
-			}
-			if math.Abs(length-want.Length) > within || math.Abs(period-r.WantPeriod) > within {
-				continue
-			}
+	for _, pair := range e.candidates(spec.Frame.Symbol, within) {
+		length, period := pair[0].length, pair[1].start-pair[0].start
+		if r.FoundPeriod == 0 {
 			r.FoundBurst, r.FoundPeriod = length, period
-			if late := lateness(c, pair[0].start, want.Start, r.WantPeriod); math.Abs(late) > within {
-				shifted = fmt.Sprintf(" They start %+.0f µs from where the trigger should put them.", late*1e6)
-				continue
-			}
-			r.Matches, r.OtherBurst = true, e.otherBurst(spec, pair[0])
-			r.Summary = fmt.Sprintf("Bursts of %.0f µs every %.0f µs, as the line file says.", length*1e6, period*1e6)
-			return r
 		}
+		if math.Abs(length-want.Length) > within || math.Abs(period-r.WantPeriod) > within {
+			continue
+		}
+		r.FoundBurst, r.FoundPeriod = length, period
+		if late := lateness(c, pair[0].start, want.Start, r.WantPeriod); math.Abs(late) > within {
+			shifted = fmt.Sprintf(" They start %+.0f µs from where the trigger should put them.", late*1e6)
+			continue
+		}
+		r.Matches, r.OtherBurst = true, e.otherBurst(spec, pair[0])
+		r.Summary = fmt.Sprintf("Bursts of %.0f µs every %.0f µs, as the line file says.", length*1e6, period*1e6)
+		return r
 	}
 	expected := fmt.Sprintf("the line file says %.0f µs every %.0f µs.", r.WantBurst*1e6, r.WantPeriod*1e6)
 	switch {
@@ -102,6 +98,35 @@ func lateness(c *Capture, start, wantStart, period float64) float64 {
 		wantStart = 0
 	}
 	return math.Remainder(start-wantStart, period)
+}
+
+// candidates returns the pulses that repeat, the most credible first. Smoothing keeps noise from
+// cutting a burst in pieces, but can close the short gap to the far end's burst, so both forms are
+// tried. A pulse counts only if it stands so far over the threshold that noise cannot have cut it.
+func (e envelope) candidates(symbol, within float64) [][2]pulse {
+	var out [][2]pulse
+	for _, form := range []struct {
+		envelope
+		clearance units.DBm
+	}{{e, 13}, {e.median(), 7}} {
+		top := slices.Sorted(slices.Values(form.levels))[len(form.levels)*95/100]
+		for _, depth := range thresholds {
+			faint := func(p pulse) bool { return e.mean(p.start, p.length) < (top - depth + form.clearance).Milliwatts() }
+			out = append(out, repeating(slices.DeleteFunc(form.pulses(top-depth), faint), symbol, within)...)
+		}
+	}
+	return out
+}
+
+// median returns the running median of five points, which leaves an edge where it is.
+func (e envelope) median() envelope {
+	smooth := envelope{slices.Clone(e.levels), e.step}
+	for i := 2; i < len(e.levels)-2; i++ {
+		five := [5]units.DBm(e.levels[i-2 : i+3])
+		slices.Sort(five[:])
+		smooth.levels[i] = five[2]
+	}
+	return smooth
 }
 
 func (e envelope) pulses(threshold units.DBm) []pulse {

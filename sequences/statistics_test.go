@@ -44,7 +44,12 @@ func (s scenario) trial(t testing.TB, seed int, dwell sequences.Dwell) trial {
 	checks := slices.DeleteFunc(slices.Clone(spec.Checks), func(c masks.Check) bool { return c.Kind != kind })
 	ranges := checks[random.IntN(len(checks))].Ranges
 	place := ranges[random.IntN(len(ranges))]
-	tr.sim = faults(fmt.Sprintf(s.faults[seed%len(s.faults)], float64(place.From)+random.Float64()*float64(place.Width())))
+	fault := s.faults[seed%len(s.faults)]
+	if kind == masks.InBand {
+		// A planted carrier's level is that of a Gaussian filter's reading. In band the rectangular window decides, and it reads more.
+		fault = s.faults[0]
+	}
+	tr.sim = faults(fmt.Sprintf(fault, float64(place.From)+random.Float64()*float64(place.Width())))
 	tr.sim.Seed, tr.m.Method.Dwell = uint64(seed), dwell
 	// With the far end silent the ungated 1 kHz row can fail too.
 	tr.sim.FarEndSilent = true

@@ -19,7 +19,7 @@ import (
 
 // stamp fills in what every run records of itself.
 func stamp(p analysis.Provenance) analysis.Provenance {
-	p.Started, p.Software = time.Now().Truncate(time.Second), version.String()
+	p.Started, p.Software = time.Now().Truncate(time.Millisecond), version.String()
 	p.ID = p.Started.UTC().Format("20060102-150405-") + rand.Text()[:6]
 	if p.Operator == "" {
 		if account, err := user.Current(); err == nil {

@@ -142,7 +142,7 @@ func (r Run) Do(ctx context.Context) (*analysis.Result, error) {
 		return nil, stop
 	}
 	a.manifest.State, a.manifest.Reason = stateAfter(stop)
-	a.manifest.Provenance.Finished = time.Now().Truncate(time.Second)
+	a.manifest.Provenance.Finished = time.Now().Truncate(time.Millisecond)
 	result, err := a.finish()
 	if err != nil {
 		return result, errors.Join(stop, err)

@@ -36,7 +36,7 @@ func (s Saved) Do() (*analysis.Result, error) {
 		Options: analysis.Options{Path: s.Path, Only: s.Scope.Only, Skip: s.Scope.Skip, Budget: s.Budget, GuardBand: s.GuardBand, Waive: s.Waive},
 	}
 	m.Provenance.Settings = append([]analysis.Setting{lineSetting(s.Line)}, m.Provenance.Settings...)
-	m.Provenance.Finished = time.Now().Truncate(time.Second)
+	m.Provenance.Finished = time.Now().Truncate(time.Millisecond)
 	for _, in := range s.Inputs {
 		if in.Data == nil {
 			m.Outside = append(m.Outside, analysis.Digest{Name: in.Path, SHA256: in.SHA256})
