@@ -52,18 +52,56 @@ func (r row) number(x float64) row {
 		r = append(r, digit(whole))
 	case whole < 100:
 		r = append(r, digit(whole/10), digit(whole))
+	case whole < 1000:
+		r = r.triple(whole)
+	case whole < 1e9:
+		r = r.thousands(uint32(whole))
 	default:
 		r = strconv.AppendUint(r, whole, 10)
 	}
 	switch part := thousandths % 1000; {
 	case part%10 != 0:
-		return append(r, '.', digit(part/100), digit(part/10), digit(part), ',')
+		t := &triples[part]
+		return append(r, '.', t[0], t[1], t[2], ',')
 	case part%100 != 0:
 		return append(r, '.', digit(part/100), digit(part/10), ',')
 	case part != 0:
 		return append(r, '.', digit(part/100), ',')
 	}
 	return append(r, ',')
+}
+
+// triples holds the digits of 000 to 999.
+var triples = func() (all [1000][3]byte) {
+	for n := range uint64(len(all)) {
+		all[n] = [3]byte{digit(n / 100), digit(n / 10), digit(n)}
+	}
+	return all
+}()
+
+func (r row) triple(n uint64) row {
+	t := &triples[n]
+	return append(r, t[0], t[1], t[2])
+}
+
+// thousands appends a whole number from 1,000 to 999,999,999, which is what nearly every frequency is.
+func (r row) thousands(n uint32) row {
+	first := n / 1e6
+	if first == 0 {
+		first = n / 1e3
+	}
+	switch t := &triples[first]; {
+	case first >= 100:
+		r = append(r, t[0], t[1], t[2])
+	case first >= 10:
+		r = append(r, t[1], t[2])
+	default:
+		r = append(r, t[2])
+	}
+	if n >= 1e6 {
+		r = r.triple(uint64(n / 1e3 % 1e3))
+	}
+	return r.triple(uint64(n % 1e3))
 }
 
 func digit(n uint64) byte { return '0' + byte(n%10) }
@@ -93,15 +131,23 @@ const pointsHeader = "kind,frequency_hz,mbw_hz,psd_dbm_hz,limit_dbm_hz,margin_db
 func writePoints(w io.Writer, r *analysis.Result) error {
 	const chunk = 128 << 10
 	out := append(make(row, 0, chunk+1024), pointsHeader...)
-	simulated := row{}.flag(r.Simulated)
 	for i := range r.Checks {
 		c := &r.Checks[i]
 		kind, mbw, name := row{}.text(string(c.Kind)), row{}.number(float64(c.MBW)), row{}.text(c.Name, string(c.Subframe))
-		for _, p := range c.Points {
+		// These cells seldom change from one point to the next.
+		var limit, tail row
+		for k, p := range c.Points {
+			before := &c.Points[max(k-1, 0)]
+			if k == 0 || p.Limit != before.Limit {
+				limit = limit[:0].number(float64(p.Limit))
+			}
+			if k == 0 || p.Assumed != before.Assumed || p.Noise != before.Noise || p.Failed != before.Failed {
+				tail = append(tail[:0], name...).flag(p.Assumed).known(float64(p.Noise)).flag(r.Simulated).flag(p.Failed).end()
+			}
 			out = append(out, kind...).number(float64(p.Freq))
-			out = append(out, mbw...).number(float64(p.PSD)).number(float64(p.Limit)).number(float64(p.Margin()))
-			out = append(out, name...).flag(p.Assumed).known(float64(p.Noise))
-			out = append(out, simulated...).flag(p.Failed).end()
+			out = append(out, mbw...).number(float64(p.PSD))
+			out = append(out, limit...).number(float64(p.Margin()))
+			out = append(out, tail...)
 			if len(out) >= chunk {
 				if _, err := w.Write(out); err != nil {
 					return err

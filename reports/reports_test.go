@@ -113,6 +113,8 @@ func TestNumbersMatchStrconv(t *testing.T) {
 		x := random.NormFloat64() * math.Pow10(random.IntN(14)-5)
 		require.Equal(t, strconv.FormatFloat(display.Round(x, 3), 'f', -1, 64)+",", string(row{}.number(x)), x)
 	}
+	assert.Equal(t, "999,1000,999999,1000000,10000001,999999999,1000000000,",
+		string(row{}.number(999).number(1e3).number(999_999).number(1e6).number(10_000_001).number(999_999_999).number(1e9)))
 	assert.Equal(t, "1e+300,,0,", string(row{}.number(1e300).number(math.Inf(-1)).number(math.Copysign(0, -1))))
 }
 

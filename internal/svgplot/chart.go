@@ -65,6 +65,7 @@ type Chart struct {
 
 	// The layers, from the back: areas lie under the grid, and marks are not clipped.
 	areas, lines, marks []byte
+	scratch             path
 }
 
 const (
@@ -101,7 +102,9 @@ func textWidth(text string) float64 { return float64(utf8.RuneCountInString(text
 
 // HTML returns the chart as an element for a page that has CSS.
 func (c *Chart) HTML() template.HTML {
+	const axes = 4096 // About what the grid and the labels take.
 	var out strings.Builder
+	out.Grow(len(c.areas) + len(c.lines) + len(c.marks) + axes)
 	fmt.Fprintf(&out, `<svg class="chart" viewBox="0 0 %g %g" role="img" aria-label="%s">`, c.Width, c.Height, escape(c.Title))
 	c.body(&out)
 	out.WriteString("</svg>")

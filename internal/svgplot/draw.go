@@ -64,10 +64,11 @@ func Visible(xs []float64, from, to float64) (first, end int) {
 }
 
 // trace returns a line through the points, broken where y is not a number. Of the points in one
-// column of pixels it keeps the first, the last, the highest and the lowest.
+// column of pixels it keeps the first, the last, the highest and the lowest. The path is good until the next call.
 func (c *Chart) trace(xs, ys []float64) path {
-	var p path
 	first, end := Visible(xs, c.X.From, c.X.To)
+	p := c.scratch[:0]
+	defer func() { c.scratch = p }()
 	command := byte('M')
 	for i := first; i < end; {
 		if !display.Finite(ys[i]) {

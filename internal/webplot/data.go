@@ -88,6 +88,9 @@ type Judged struct {
 	MarginOnly bool `json:"margin_only"`
 	// Worst is the point with the least margin, or nil.
 	Worst *Mark `json:"worst"`
+
+	// level keeps what levels has worked out, since a check is drawn in several charts.
+	level []float64
 }
 
 // Flag is a set of facts about a reading.
@@ -122,9 +125,14 @@ func (l Levels) MarshalText() ([]byte, error) { return pack(l, 100), nil }
 // a third of the room of decimal text. A difference d is stored as 2d+1 or −2d, and a gap as 0.
 func pack(values []float64, scale float64) []byte {
 	const most = 1 << 50 // JavaScript's integers end at 2^53.
-	raw := make([]byte, 0, 2*len(values))
+	// Whole groups of three bytes are encoded as they come, so that the varints need no buffer of their own.
+	const batch = 3 << 8
+	text, raw := make([]byte, 0, 3*len(values)), make([]byte, 0, batch+binary.MaxVarintLen64)
 	var last int64
 	for _, v := range values {
+		if len(raw) >= batch {
+			text, raw = base64.StdEncoding.AppendEncode(text, raw[:batch]), append(raw[:0], raw[batch:]...)
+		}
 		if !display.Finite(v) {
 			raw = append(raw, 0)
 			continue
@@ -140,14 +148,16 @@ func pack(values []float64, scale float64) []byte {
 		}
 		last = now
 	}
-	return base64.StdEncoding.AppendEncode(nil, raw)
+	return base64.StdEncoding.AppendEncode(text, raw)
 }
 
 // levels returns the readings.
 func (j *Judged) levels() []float64 {
-	levels := make([]float64, len(j.Freq))
-	for i := range levels {
-		levels[i] = j.Limit[i] - j.Margin[i]
+	if j.level == nil {
+		j.level = make([]float64, len(j.Freq))
+		for i := range j.level {
+			j.level[i] = j.Limit[i] - j.Margin[i]
+		}
 	}
-	return levels
+	return j.level
 }

@@ -61,11 +61,9 @@ func (d *Data) SpectrumChart(view Region, size Size) *svgplot.Chart {
 	}
 	floor := e.least - depth
 	checks := d.inView(view.Span)
-	levels := make([][]float64, len(checks))
-	for i, j := range checks {
+	for _, j := range checks {
 		if !j.MarginOnly {
-			levels[i] = j.levels()
-			e.add(j.Freq, levels[i])
+			e.add(j.Freq, j.levels())
 		}
 	}
 	for _, t := range d.Traces {
@@ -91,10 +89,10 @@ func (d *Data) SpectrumChart(view Region, size Size) *svgplot.Chart {
 			c.Line(svgplot.Overlay, t.Freq, t.Level)
 		}
 	}
-	for i, j := range checks {
+	for _, j := range checks {
 		if !j.MarginOnly {
-			c.Line(j.style(), j.Freq, levels[i])
-			j.markExcess(c, levels[i])
+			c.Line(j.style(), j.Freq, j.levels())
+			j.markExcess(c, j.levels())
 		}
 	}
 	for _, limit := range d.Limits {
