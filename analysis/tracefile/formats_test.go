@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -105,7 +106,7 @@ func TestEachFormatAsPeopleSaveIt(t *testing.T) {
 	for _, want := range samples {
 		for name, change := range same {
 			// These two have no header, so only the instrument's own punctuation identifies them.
-			if want.unit == "" && strings.Contains("title tabs continental padded cells", name) {
+			if want.unit == "" && slices.Contains([]string{"title", "tabs", "continental", "padded cells"}, name) {
 				continue
 			}
 			t.Run(want.file+"/"+name, func(t *testing.T) {
@@ -129,7 +130,8 @@ func TestTruncatedExportIsAnError(t *testing.T) {
 			continue
 		}
 		text := sample(t, s.file)
-		lastRow := strings.LastIndex(text[:strings.Index(text, "-43.25")], "\n") + 1
+		before, _, _ := strings.Cut(text, "-43.25")
+		lastRow := strings.LastIndex(before, "\n") + 1
 		for end := range lastRow + 1 {
 			_, err := Read("file", []byte(text[:end]), Options{})
 			assert.Error(t, err, "%s cut to %d bytes", s.file, end)

@@ -81,9 +81,7 @@ func TestCheckAgreesWithNumpy(t *testing.T) {
 // BenchmarkCheck runs the built program and the numpy script by turns, each as a process,
 // and reports the median wall time of each.
 func BenchmarkCheck(b *testing.B) {
-	program := filepath.Join(b.TempDir(), "psdbench.exe")
-	built, err := exec.CommandContext(b.Context(), "go", "build", "-o", program, ".").CombinedOutput()
-	require.NoError(b, err, string(built))
+	program := buildProgram(b)
 	for _, points := range []int{100_000, 1_000_000} {
 		b.Run(fmt.Sprint(points), func(b *testing.B) {
 			trace, rbw := writeDenseTrace(b, points)

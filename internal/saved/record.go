@@ -76,8 +76,10 @@ func (c Check) warnings(e *evidence, path analysis.Path) []string {
 	if e.waveforms > 0 && len(path) > 0 {
 		out = append(out, "The path's loss was added to the waveforms, which are otherwise taken as the voltage on the line.")
 	}
-	if slices.ContainsFunc(path, func(part analysis.Correction) bool { return part.Loss < 0 }) {
-		out = append(out, "A part of the path has a negative loss, so it was taken as a gain and lowers the PSD.")
+	for _, part := range path {
+		if isGain(part) {
+			out = append(out, part.Name+": this part of the path is a gain, and lowers the PSD. A loss is a positive figure.")
+		}
 	}
 	if e.traces == 0 && (c.Options.Options != tracefile.Options{} || c.Options.Duty != Gated) {
 		out = append(out, "--rbw, --unit, --duty and the other flags for traces do not apply to waveforms.")
@@ -86,6 +88,14 @@ func (c Check) warnings(e *evidence, path analysis.Path) []string {
 		out = append(out, "--sample-rate and --scale were not used: no file is a waveform.")
 	}
 	return out
+}
+
+// isGain reports whether a part's loss is negative at every frequency.
+func isGain(part analysis.Correction) bool {
+	if len(part.Table) == 0 {
+		return part.Loss < 0
+	}
+	return !slices.ContainsFunc(part.Table, func(p analysis.LossPoint) bool { return part.Loss+p.Loss >= 0 })
 }
 
 // mergeEquipment gives the bench's analyzer the identity in the files. One that differs is listed

@@ -141,7 +141,7 @@ func (s *Scanner) headings(row Row) []string {
 	}
 	names = nil
 	for _, word := range (dialect{separator: ' '}).row([]byte(text)).Cells {
-		if last := len(names) - 1; last >= 0 && word != "" && strings.Contains("([", word[:1]) && !allUnits(names) {
+		if last := len(names) - 1; last >= 0 && strings.IndexAny(word, "([") == 0 && !allUnits(names) {
 			names[last] += " " + word
 		} else {
 			names = append(names, word)

@@ -53,7 +53,7 @@ func tidy(cell string) string {
 
 func shapeOf(cell string) shape {
 	cell = tidy(cell)
-	if cell == "" || !strings.Contains("0123456789+-.,", cell[:1]) {
+	if strings.IndexAny(cell, "0123456789+-.,") != 0 {
 		return notNumber
 	}
 	hasComma := strings.Contains(cell, ",")

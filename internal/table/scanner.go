@@ -47,10 +47,7 @@ func (r Row) Key() string {
 func (r Row) IsComment() bool { return uncomment(r.Cell(0)) != r.Cell(0) }
 
 func uncomment(text string) string {
-	if strings.HasPrefix(text, "//") {
-		text = text[2:]
-	}
-	return strings.TrimLeft(text, "#!% \t")
+	return strings.TrimLeft(strings.TrimPrefix(text, "//"), "#!% \t")
 }
 
 // Scanner is a place in a text. A copy reads ahead without moving the original.
