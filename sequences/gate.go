@@ -49,7 +49,7 @@ func usableTrigger(m Measurement, caps instruments.Capabilities) (instruments.Tr
 		return instruments.FreeRun, ""
 	case m.Gate == instruments.External && !caps.Gate:
 		return instruments.FreeRun, "the analyzer has no gate"
-	case m.Gate == instruments.Burst && !(caps.BurstGate && caps.ZeroSpan):
+	case m.Gate == instruments.Burst && (!caps.BurstGate || !caps.ZeroSpan):
 		return instruments.FreeRun, "the analyzer cannot gate on the burst"
 	case m.Gate == instruments.Burst && len(m.Spec.Transmissions) > 1:
 		return instruments.FreeRun, "a burst trigger cannot tell the two sub-frames apart"
