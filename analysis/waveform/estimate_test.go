@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -12,6 +13,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 
 	"psdbench/internal/physics"
 	"psdbench/masks"
@@ -143,6 +145,41 @@ func TestTheOtherDirectionIsLeftOut(t *testing.T) {
 	}
 }
 
+func TestBurstsAreFoundOnRandomBenches(t *testing.T) {
+	runs := 8
+	if os.Getenv("PSDBENCH_LONG") != "" {
+		runs = 400
+	}
+	random := rand.New(rand.NewPCG(9, 9))
+	for run := range runs {
+		line := masks.Line{
+			Profile: "106a", Direction: []masks.Direction{masks.Downstream, masks.Upstream}[run%2],
+			TDD: masks.TDD{MDS: 10 + random.IntN(23), M: []int{4, 10, 33}[random.IntN(3)]},
+		}
+		loop, sampling := units.Metres(150*math.Pow(random.Float64(), 2)), units.Hz(40e6+80e6*random.Float64())
+		scene := simulate(t, line, loop)
+		volts := record(t, scene, physics.Recording{Rate: sampling, Start: 1e-3 * random.Float64(), Seed: uint64(run)}, 8e-3)
+		hiss := scene.Volts() * math.Pow(10, -1.5-2*random.Float64())
+		for i := range volts {
+			volts[i] += hiss*random.NormFloat64() + math.Sin(2*math.Pi*50*float64(i)/float64(sampling))
+		}
+		// The digitizer's clock is 100 ppm off.
+		got := estimate(t, volts, sampling*1.0001, line)
+		band := units.Span{From: 5e6, To: 19e6}
+		name := fmt.Sprint(run, line.TDD, line.Direction, loop, sampling, got.Warnings)
+		assert.InDelta(t, float64(scene.PSD("", band)), mean(got.Captures[0], band), 0.15, name)
+		assert.Len(t, got.Warnings, 1, "only of the Nyquist frequency: %s", name)
+	}
+}
+
+func TestDrownedBurstsGiveAnUpperBound(t *testing.T) {
+	line := masks.Line{Profile: "106a", Direction: masks.Upstream}
+	scene := simulate(t, line, -1)
+	volts := record(t, scene, physics.Recording{Rate: rate}, 2e-3)
+	floats.Add(volts, noise(len(volts), scene.Volts()))
+	assert.True(t, estimate(t, volts, rate, line).Captures[0].Mixed)
+}
+
 func TestTheFarEndAloneIsRefused(t *testing.T) {
 	path := save(t, "far.f32", float32Bytes(record(t, simulate(t, gfast, 10, "silent"), physics.Recording{Rate: rate}, 2e-3)))
 	_, err := Read(t.Context(), path, build(t, gfast), Options{SampleRate: rate})
@@ -197,6 +234,27 @@ func TestResolutionIsNeverOverstated(t *testing.T) {
 		}
 		assert.Equal(t, n > 35000, got[0].RBW <= 10e3, "%d samples give %s", n, got[0].RBW)
 		assert.Equal(t, n > 350000, len(got) == 2)
+	}
+}
+
+// The judge trusts Dwell to say how noisy a reading is.
+func TestDwellMatchesTheScatter(t *testing.T) {
+	const rate = 10 * units.MHz
+	volts := noise(1<<20, 0.1)
+	for i := range volts {
+		if math.Mod(float64(i)/float64(rate)/symbolTime, 36) >= 7 {
+			volts[i] = 0
+		}
+	}
+	got := estimate(t, volts, rate, masks.Line{Profile: "106a", Direction: masks.Upstream}).Captures
+	for i, mbw := range []units.Hz{10e3, 1e3} {
+		var readings []float64
+		for f := 2 * mbw; f+mbw < got[i].Freq[len(got[i].Freq)-1]; f += mbw {
+			readings = append(readings, math.Pow(10, mean(got[i], around(f, mbw))/10))
+		}
+		average, deviation := stat.MeanStdDev(readings, nil)
+		promised := 1 / math.Sqrt(float64(mbw)*got[i].Dwell)
+		assert.InDelta(t, 0.9, deviation/average/promised, 0.3, "over %s", mbw)
 	}
 }
 

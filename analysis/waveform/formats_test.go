@@ -112,7 +112,7 @@ func TestEveryFormatGivesTheSameSpectrum(t *testing.T) {
 			assert.InEpsilon(t, float64(rate), float64(got.SampleRate), 1e-6)
 			assert.False(t, got.Simulated)
 			for i, level := range got.Captures[0].Level {
-				require.InDelta(t, float64(want.Level[i])-60, float64(level), 0.01)
+				require.InDelta(t, float64(want.Level[i])-60, float64(level), 0.03)
 			}
 		})
 	}

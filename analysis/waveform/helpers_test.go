@@ -102,7 +102,7 @@ func mean(c analysis.Capture, span units.Span) float64 {
 
 // power returns the integral of a capture, in dBm.
 func power(c analysis.Capture) float64 {
-	return mean(c, units.Span{To: units.Hz(math.Inf(1))}) + decibels(float64(c.Freq[0])*float64(len(c.Freq)))
+	return mean(c, units.Span{To: units.Hz(math.Inf(1))}) + decibels(float64(c.Freq[1])*float64(len(c.Freq)))
 }
 
 func decibels(x float64) float64 { return 10 * math.Log10(x) }

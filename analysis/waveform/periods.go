@@ -32,7 +32,7 @@ func findPeriods(ctx context.Context, rec *recording, sv *survey, spec *masks.Sp
 	if spec.Line.Direction == masks.Upstream {
 		f.own = upstream
 	}
-	if rec.rate*spec.Frame.Symbol < 160 || rec.rate < 4*float64(spec.Passband.From) {
+	if sv.spread.rate == rec.rate || rec.rate < 4*float64(spec.Passband.From) {
 		return f.unsorted("it is sampled too slowly to show the bursts"), nil
 	}
 	env := newEnvelope(sv, spec.Frame.Symbol)
@@ -69,8 +69,23 @@ func findPeriods(ctx context.Context, rec *recording, sv *survey, spec *masks.Sp
 		return f.unsorted("no gaps between the sub-frames were found"), nil
 	case firstFailure != nil:
 		return nil, firstFailure
-	case spec.Frame.Period > 0:
-		rec.warnf("no gaps were found, so all of it is taken as the transmitter's continuous signal")
+	}
+	return f.unbroken(ctx, env)
+}
+
+// unbroken deals with a recording that has no gaps. Unless its level is steady, there
+// are bursts after all, drowned in noise or another signal, and its average would read low.
+func (f finder) unbroken(ctx context.Context, env envelope) ([]period, error) {
+	const steady units.DB = 0.3
+	if f.frame.Period > 0 {
+		crest, err := env.crest(ctx, f.window(f.own).Length)
+		if err != nil {
+			return nil, err
+		}
+		if crest > steady {
+			return f.unsorted("its level varies, but no clear gaps between bursts were found"), nil
+		}
+		f.rec.warnf("no gaps were found, so all of it is taken as the transmitter's continuous signal")
 	}
 	return []period{{bursts: f.whole()}}, nil
 }

@@ -26,7 +26,7 @@ const welchScript = `
 import json, sys, numpy as np, scipy.signal
 x, rate, n = np.fromfile(sys.argv[1], "<f4").astype(float), float(sys.argv[2]), int(sys.argv[3])
 ours = np.sin(np.pi / 2 * np.sin(np.pi * np.arange(n) / n) ** 2)
-json.dump([(10 * np.log10(10 * scipy.signal.welch(x - x.mean(), rate, w, n, detrend=False)[1][1:-1])).tolist() for w in (ours, "hann")], sys.stdout)
+json.dump([(10 * np.log10(10 * scipy.signal.welch(x - x.mean(), rate, w, n, detrend=False)[1][:-1])).tolist() for w in (ours, "hann")], sys.stdout)
 `
 
 func TestAgreesWithScipyWelch(t *testing.T) {
@@ -43,6 +43,8 @@ func TestAgreesWithScipyWelch(t *testing.T) {
 	var theirs [2][]units.DBm
 	require.NoError(t, json.Unmarshal(out, &theirs))
 	require.Len(t, ours.Level, len(theirs[0]))
+	// scipy does not double the bin at 0 Hz, which is half as wide as the others.
+	theirs[0][0] += 3.01
 	for i, level := range theirs[0] {
 		require.InDelta(t, float64(level), float64(ours.Level[i]), 0.01, "with the same window, at %s", ours.Freq[i])
 	}
@@ -88,7 +90,7 @@ func BenchmarkAgainstScipy(b *testing.B) {
 		b.StartTimer()
 	}
 	ours := b.Elapsed().Seconds() / float64(b.N)
-	segment := int(rate / got.Captures[0].Freq[0])
+	segment := int(rate / got.Captures[0].Freq[1])
 	out, err := exec.CommandContext(b.Context(), interpreter, "-c", timeScript, path, fmt.Sprint(float64(rate)), strconv.Itoa(segment)).Output()
 	require.NoError(b, err)
 	var seconds, megabytes float64

@@ -15,7 +15,7 @@ type survey struct {
 	// slow is the signal through a triangular low-pass filter two blocks long. What folds onto
 	// a frequency f at the block rate r has fallen by (f/r)⁴: 92 dB at the top of the narrow checks.
 	slow samples
-	// spread is the variance within each block. With slow it gives the envelope.
+	// spread is the variance within each block.
 	spread samples
 	// mean is the digitizer's offset, and deviation the RMS value about it.
 	mean, deviation float64

@@ -158,6 +158,10 @@ func (p period) captures(ctx context.Context, rec *recording, sv *survey, spec *
 		if err != nil {
 			return nil, err
 		}
+		if narrow {
+			// A filter this narrow rings on through the gaps, so that even a short burst is one whole look.
+			c.Dwell = w.weightedTime(1 / wanted.resolution)
+		}
 		c.Subframe, c.Duty, c.Mixed = p.subframe, p.duty, p.duty > 0
 		if len(c.Freq) > 1 {
 			captures = append(captures, c)

@@ -82,26 +82,26 @@ func (w *welch) capture(ctx context.Context, watts float64) (analysis.Capture, e
 	if err != nil {
 		return analysis.Capture{}, err
 	}
-	sending := w.sendingTime()
+	sending := w.weightedTime(0)
 	if !(sending > 0) {
 		return analysis.Capture{}, errors.New("its only bursts lie at its very ends: record for longer")
 	}
 	rbw := units.Hz(w.resolution())
 	c := analysis.Capture{
-		Freq: make([]units.Hz, len(energy)-1), Level: make([]units.DBm, len(energy)-1),
+		Freq: make([]units.Hz, len(energy)), Level: make([]units.DBm, len(energy)),
 		Density: true, RBW: rbw, ENBW: rbw, Detector: analysis.RMS, Dwell: sending,
 	}
 	toMilliwattsPerHz := 2 * w.unit * w.unit * watts * 1e3 / (rate * rate * sending)
-	for i, e := range energy[1:] {
-		c.Freq[i] = units.Hz(float64(i+1) * spacing)
+	for i, e := range energy {
+		c.Freq[i] = units.Hz(float64(i) * spacing)
 		c.Level[i] = units.DBm(max(units.Decibels(e*toMilliwattsPerHz), noSignal))
 	}
 	return c, nil
 }
 
-// sendingTime returns the length of the bursts, weighted as the windows weigh them: by one,
-// except in the first and the last hop, which only one window covers.
-func (w *welch) sendingTime() float64 {
+// weightedTime returns the time that the bursts cover if each lasts at least shortest. It is weighted
+// as the windows weigh it: by one, except in the first and the last hop, which only one window covers.
+func (w *welch) weightedTime(shortest float64) float64 {
 	hop, hops := float64(w.hop)/w.source.rate, float64(w.hops)
 	ramp := func(x float64) float64 {
 		return quad.Fixed(func(x float64) float64 { return math.Pow(window(x/2), 2) }, 0, x, 16, nil, 0)
@@ -116,9 +116,11 @@ func (w *welch) sendingTime() float64 {
 			return x - 0.5
 		}
 	}
-	total := 0.0
+	total, covered := 0.0, 0.0
 	for _, b := range w.gate.bursts {
-		total += upTo(b.end) - upTo(b.start)
+		from := max(b.start, covered)
+		covered = max(covered, b.end, b.start+shortest)
+		total += upTo(covered) - upTo(from)
 	}
 	return total * hop
 }

@@ -28,7 +28,7 @@ func (f *recordingFlags) add(cmd *cobra.Command) {
 	f.set = pflag.NewFlagSet("recording", pflag.ContinueOnError)
 	f.set.StringVar(&f.path, "waveform", "", "record the line's voltage in a `FILE` (.f32, .i16, .npy, .csv or .sigmf-meta) and exit")
 	f.set.StringVar(&f.rate, "sample-rate", "", "the recording's `rate`, such as 500MHz (default: enough for every check)")
-	f.set.DurationVar(&f.duration, "duration", 0, "the recording's length, such as 5ms (default 480 symbols)")
+	f.set.DurationVar(&f.duration, "duration", 0, "the recording's length, such as 5ms (default: enough for a verdict)")
 	f.set.IntVar(&f.settings.Quiet, "quiet-symbols", 0, "leave this `number` of symbols empty at the end of each recorded burst")
 	f.set.BoolVar(&f.settings.Continuous, "continuous", false, "record a transmitter that never pauses, with no far end")
 	cmd.Flags().AddFlagSet(f.set)
@@ -84,7 +84,7 @@ func (f *recordingFlags) write(cmd *cobra.Command, config sim.Config) error {
 
 // complete fills in the defaults.
 func (f *recordingFlags) complete(config sim.Config) (physics.Recording, error) {
-	const usualSymbols, maxSamples = 480, 1e11
+	const maxSamples = 1e11
 	if f.path == "" {
 		return f.settings, errors.New("--sample-rate, --duration, --quiet-symbols and --continuous need --waveform FILE")
 	}
@@ -97,7 +97,7 @@ func (f *recordingFlags) complete(config sim.Config) (physics.Recording, error) 
 			return settings, fmt.Errorf("--sample-rate: %w", err)
 		}
 	}
-	seconds := usualSymbols * symbol
+	seconds := durationFor(config.Spec)
 	if f.set.Changed("duration") {
 		seconds = f.duration.Seconds()
 	}
@@ -107,6 +107,18 @@ func (f *recordingFlags) complete(config sim.Config) (physics.Recording, error) 
 	}
 	settings.Samples = int64(samples)
 	return settings, nil
+}
+
+// durationFor returns a length that settles every check of a good transmitter: 300 symbols
+// in each transmission period, or for ADSL2plus the time that its 100 Hz row needs.
+func durationFor(spec *masks.Spec) (seconds float64) {
+	if spec.Frame.Period == 0 {
+		return 0.25
+	}
+	for _, sent := range spec.Transmissions {
+		seconds = max(seconds, 300*spec.Frame.Symbol/sent.Duty)
+	}
+	return seconds
 }
 
 // rateFor returns the lowest of the rates usual in digitizers whose Nyquist frequency is above every check.

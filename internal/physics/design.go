@@ -39,6 +39,9 @@ func goodGoal(spec *masks.Spec) goal {
 	if spec.Frame.Period == 0 {
 		g.backOff = adslBackOff
 	}
+	if len(spec.Transmissions) > 1 {
+		g.stopMargin += 3 // In full duplex the two ends' side lobes add up.
+	}
 	return g
 }
 

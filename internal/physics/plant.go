@@ -105,8 +105,10 @@ func (d designer) overpower(g goal, f Fault) *transmitter {
 	excess := func(t *transmitter) units.DB {
 		return units.Decibels(t.power(d.spec.Profile.Band)) - units.DB(d.spec.MaxPower)
 	}
-	for _, g.stopMargin = range []units.DB{stopBandMargin, 4} {
-		t := d.design(g)
+	tight := g
+	tight.stopMargin = 4
+	for _, try := range []goal{g, tight} {
+		t := d.design(try)
 		raise := f.level - excess(t)
 		for _, c := range d.ofKind(masks.InBand) {
 			margin, _ := t.margin(c)
@@ -116,7 +118,6 @@ func (d designer) overpower(g goal, f Fault) *transmitter {
 			return t
 		}
 	}
-	g.stopMargin = stopBandMargin
 	t := d.design(g)
 	t.scaleTones((f.level - excess(t)).Ratio())
 	return t
