@@ -99,6 +99,7 @@ func TestEveryFormatGivesTheSameSpectrum(t *testing.T) {
 		"keysight.csv":    {[]byte(table("x-axis,1\nsecond,Volt\n", "%+E,%+E\n", 1, 1)), Options{}},
 		"savetxt.txt":     {[]byte(table("# time (s) voltage (V)\n", "%.18e %.18e\n", 1, 1)), Options{}},
 		"no-headings.csv": {[]byte(table("", "%g, %g\n", 1, 1)), Options{}},
+		"notes.csv":       {[]byte(table("time,voltage,note\n", "%g,%g,a note\n", 1, 1)), Options{}},
 		"swapped.csv":     {[]byte(table("voltage_mv,time_us\n", "%[2]g,%[1]g\n", 1e6, 1e3)), Options{}},
 		"one-column.csv":  {[]byte(table("volts\n", "%[2]g\n", 1, 1)), volts},
 	} {
@@ -167,7 +168,7 @@ func TestBadRecordingsGetClearErrors(t *testing.T) {
 		"nan.csv":          {edited(700, "7.92e-07,NaN\n"), Options{}, `:700: "NaN" is not a time or a voltage`},
 		"missing.csv":      {edited(700, ""), Options{}, ":700: the time jumps by 2 times"},
 		"backwards.csv":    {edited(700, "0,0\n"), Options{}, ":700: the time goes backwards"},
-		"cut.csv":          {edited(2001, "5.99"), Options{}, ":2001: the row has 1 values"},
+		"cut.csv":          {edited(2001, "5.99"), Options{}, ":2001: the rows before have 2 values, but this one has 1"},
 		"long.csv":         {edited(700, strings.Repeat("9", 1<<17)), Options{}, ":700: the line is longer than"},
 		"commas.csv":       {[]byte(strings.ReplaceAll(table("time,voltage\n", "%.9f,%.3f\n", 1, 1), ".", ",")), Options{}, ":1: there are 2 headings but 4 columns"},
 	} {

@@ -146,8 +146,6 @@ func (l *layout) readHeadings(above []string) (known, isRecording bool) {
 		l.voltColumn = slices.IndexFunc(names, voltHeading.MatchString)
 		switch {
 		case len(names) == 1 && l.columns == 1 && voltsAlone.MatchString(names[0]):
-		case l.timeColumn >= 0 && len(names) == 2*l.columns:
-			continue
 		case l.timeColumn >= 0 && len(names) == 2:
 			l.voltColumn = 1 - l.timeColumn
 		case l.timeColumn < 0 || l.voltColumn < 0:
@@ -232,7 +230,7 @@ func number(cell string) (float64, error) {
 	return strconv.ParseFloat(strings.ReplaceAll(strings.Replace(cell, ",", ".", 1), "−", "-"), 64)
 }
 
-// numbers returns a line's cells if they are all numbers. Empty cells are passed over.
+// numbers returns a line's cells if the first is a number. Any other text is NaN, and empty cells are passed over.
 func (l *layout) numbers(line string) (row []float64) {
 	for line != "" {
 		var cell string
@@ -240,8 +238,10 @@ func (l *layout) numbers(line string) (row []float64) {
 			continue
 		}
 		x, err := number(cell)
-		if err != nil {
+		if err != nil && len(row) == 0 {
 			return nil
+		} else if err != nil {
+			x = math.NaN()
 		}
 		row = append(row, x)
 	}
@@ -271,7 +271,7 @@ func (l *layout) row(line string) (time, volts float64, err error) {
 		column++
 	}
 	if column != l.columns {
-		return 0, 0, fmt.Errorf("the row has %d values, and the rows before it have %d", column, l.columns)
+		return 0, 0, fmt.Errorf("the rows before have %[2]d values, but this one has %[1]d", column, l.columns)
 	}
 	return time, volts, nil
 }

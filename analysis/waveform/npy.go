@@ -70,7 +70,7 @@ func npyEncoding(header string) (encoding, error) {
 	switch {
 	case m[2] == "c":
 		return e, errComplex
-	case !strings.Contains("fiu", m[2]) || !e.supported():
+	case !e.float && !e.unsigned && m[2] != "i", !e.supported():
 		return e, fmt.Errorf("samples of type %s%s cannot be read: save them as float32, float64, or integers of up to 32 bits", m[2], m[3])
 	}
 	return e, nil

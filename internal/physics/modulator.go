@@ -87,7 +87,7 @@ func (m *modulator) add(out []float64, start float64, amplitudes []float64, data
 	for i := first; float64(i) < (start+shape.period+shape.edge/2)*m.rate; i++ {
 		t := float64(i)/m.rate - start
 		// The prefix is the end of the cycle, so reading the cycle round and round makes it.
-		position := ((t-prefix)*shape.spacing + 1) * float64(size)
+		position := ((t-prefix)*shape.spacing+1)*float64(size) - (kernelTaps/2 - 1)
 		whole := int(position)
 		phase := (position - float64(whole)) * kernelPhases
 		below, above := &m.taps[int(phase)], &m.taps[int(phase)+1]

@@ -5,7 +5,6 @@ import (
 	"math/cmplx"
 	"testing"
 
-	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"gonum.org/v1/gonum/dsp/fourier"
 
@@ -31,11 +30,11 @@ func TestTheRecordingDemodulates(t *testing.T) {
 	for i := window / 2; i < prefix-window/2; i++ {
 		require.InDelta(t, volts[i], volts[i+size], 0.01, "the prefix repeats the symbol's end")
 	}
-	// The FFT starts half a window early, and the modulator's time origin is three samples of its 2× IFFT late.
+	// The FFT starts half a window early, which turns each tone's phase.
 	points := fourier.NewFFT(size).Coefficients(nil, volts[prefix-window/2:][:size])
 	unit := size * math.Sqrt(scene.near("").level(500)*1e-3*51750*(size+prefix)/(size+prefix-window/4)*75/2/170)
 	for k := 100; k < 1000; k++ {
-		point := points[k] * cmplx.Rect(1/unit, 2*math.Pi*float64(k)*(window/2-1.5)/size)
+		point := points[k] * cmplx.Rect(1/unit, 2*math.Pi*float64(k)*(window/2)/size)
 		for _, x := range []float64{real(point), imag(point)} {
 			require.InDelta(t, 1, math.Mod(math.Abs(x), 2), 0.06, "tone %d is %v", k, point)
 		}
