@@ -15,7 +15,7 @@ import (
 	"psdbench/units"
 )
 
-const twoPoints = "frequency_mhz,psd_dbm_hz\n10,-80\n10.5,-80\n"
+const shortTrace = "frequency_mhz,psd_dbm_hz\n10,-80\n10.5,-80\n11,-80\n"
 
 func judge(t *testing.T, c Check) *analysis.Result {
 	t.Helper()
@@ -29,7 +29,7 @@ func judge(t *testing.T, c Check) *analysis.Result {
 }
 
 func TestAnUploadNeedsNoFile(t *testing.T) {
-	result := judge(t, Check{Files: []File{{Path: "../upload.f32", Data: []byte(twoPoints)}}, Parts: []pathloss.Part{{Loss: new(units.DB(-10))}}})
+	result := judge(t, Check{Files: []File{{Path: "../upload.f32", Data: []byte(shortTrace)}}, Parts: []pathloss.Part{{Loss: new(units.DB(-10))}}})
 	assert.InDelta(t, 25, float64(*result.Checks[2].WorstMargin), 1e-6)
 	assert.Contains(t, strings.Join(result.Warnings, "\n"), "is a gain")
 }
@@ -37,7 +37,7 @@ func TestAnUploadNeedsNoFile(t *testing.T) {
 func TestALargeFileIsRecordedByItsDigest(t *testing.T) {
 	path := filepath.Join(t.TempDir(), "large.csv")
 	padding := strings.Repeat("#"+strings.Repeat("-", 4094)+"\n", maxStored/4096)
-	require.NoError(t, os.WriteFile(path, []byte(twoPoints+"11,-80\n"+padding), 0o600))
+	require.NoError(t, os.WriteFile(path, []byte(shortTrace+padding), 0o600))
 	result := judge(t, Check{Files: []File{{Path: path}}})
 	assert.Equal(t, path, result.Files[0].Name)
 	assert.Len(t, result.Files[0].SHA256, 64)
