@@ -94,11 +94,7 @@ func TestKillAndResume(t *testing.T) {
 	if os.Getenv("PSDBENCH_LONG") == "1" {
 		kills = 50
 	}
-	dir := t.TempDir()
-	program := filepath.Join(dir, "psdbench.exe")
-	output, err := exec.CommandContext(t.Context(), "go", "build", "-ldflags=-s -w", "-o", program, ".").CombinedOutput()
-	require.NoError(t, err, "%s", output)
-	sequence := filepath.Join(dir, "sequence.yaml")
+	program, sequence := buildProgram(t), filepath.Join(t.TempDir(), "sequence.yaml")
 	require.NoError(t, os.WriteFile(sequence, []byte("bench: [{file: sim, name: a}, {file: sim, name: b}]\n"+
 		"matrix: {line: 106a, loop: [B05a:50m, B05a:100m, B05a:200m]}\nafter: {wait: 10ms}"), 0o600))
 

@@ -213,6 +213,9 @@ func Nearest(word string, choices []string) string {
 	for _, choice := range choices {
 		lower := strings.ToLower(choice)
 		edits := levenshtein.ComputeDistance(word, lower)
+		if edits == 2 && sameLetters(word, lower) {
+			edits = 1 // Two letters were swapped.
+		}
 		related := min(len(word), len(lower)) >= 3 && (lower[:3] == word[:3] || strings.Contains(lower, word) || strings.Contains(word, lower))
 		if edits > 2 && !related {
 			edits += maxKeyBytes
@@ -222,4 +225,8 @@ func Nearest(word string, choices []string) string {
 		}
 	}
 	return best
+}
+
+func sameLetters(a, b string) bool {
+	return slices.Equal(slices.Sorted(slices.Values([]rune(a))), slices.Sorted(slices.Values([]rune(b))))
 }
