@@ -1,6 +1,8 @@
 package runfolder
 
 import (
+	"bytes"
+	"fmt"
 	"math"
 	"os"
 	"path/filepath"
@@ -56,4 +58,19 @@ func FuzzDecode(f *testing.F) {
 			assert.Len(t, c.Level, len(c.Freq))
 		}
 	})
+}
+
+// The bytes are those of format 1, spelt out so that the writer and the reader cannot drift together.
+func TestLongTracesOfFormat1StillOpen(t *testing.T) {
+	const points = 20_002
+	thousand, minus80 := "\x00\x00\x00\x00\x00\x40\x8f\x40", "\x00\x00\x00\x00\x00\x00\x54\xc0"
+	for text, raw := range map[string]string{
+		`{"points":20002}`: thousand + minus80,
+		`{"points":20002,"grid":{"first_hz":500,"step_hz":250}}`: minus80,
+	} {
+		c, err := decodeCapture("0001.json", []byte(text), func() ([]byte, error) { return bytes.Repeat([]byte(raw), points), nil })
+		require.NoError(t, err)
+		require.Len(t, c.Level, points)
+		assert.Equal(t, "1 kHz -80", fmt.Sprint(c.Freq[2], " ", c.Level[2]))
+	}
 }

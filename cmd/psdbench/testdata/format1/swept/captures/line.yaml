@@ -1,0 +1,9 @@
+profile: 106a
+direction: downstream
+lpm: standard
+duplex: tdd
+tdd: {mf: 36, mds: 28, m: 10}
+masked:
+  - {start: 300, stop: 320}
+iar:
+  - 7000-7300
