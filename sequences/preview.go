@@ -58,6 +58,14 @@ func (m Measurement) Preview(ctx context.Context, analyzer instruments.Analyzer)
 	if err := r.findFrame(ctx); err != nil {
 		return nil, err
 	}
+	// The level was read ungated, where the far end alone can look like a signal.
+	for _, t := range r.Spec.Transmissions {
+		gated := r.levelRequest(r.base)
+		gated.role, gated.subframe, gated.samples = analysis.Measure, t.Subframe, fewestPreviewSamples
+		if err := r.take(ctx, "level", gated); err != nil {
+			return nil, err
+		}
+	}
 	seen, err := analysis.Judge(r.Spec, r.captures, r.Options)
 	if err != nil {
 		return nil, err

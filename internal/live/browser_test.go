@@ -231,4 +231,17 @@ func TestAWatcherInTheBrowser(t *testing.T) {
 	page.shows("#run-outcome", "INCONCLUSIVE")
 	assert.Contains(t, page.Text("#run-outcome"), "cancelled")
 	page.WaitFor(`document.body.dataset.link == "live"`)
+
+	t.Log("A full-duplex line offers its sub-frames.")
+	page.retype("212a", "424p\rduplex: fdx")
+	page.shows("#title", "FDS")
+	page.WaitFor(`$("#subframe").options.length == 2 && !$("#subframe-label").hidden`)
+	page.Do(chromedp.Focus(chromedp.CSS("#subframe")), chromedp.KeyEvent(kb.ArrowDown))
+	page.shows("#title", "FUS")
+
+	t.Log("The driver can hand over.")
+	next := s.watch()
+	page.press("#release")
+	next.until(isDriver)
+	page.shows("#role", "Watching")
 }

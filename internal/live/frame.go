@@ -16,6 +16,9 @@ import (
 // plotPoints is several to a pixel on any screen. Every point of a sweep is read, and thinning keeps the worst.
 const plotPoints = 9000
 
+// plotWidth is about the plot's width in pixels. A gap of less than a pixel needs no note.
+const plotWidth = 1000
+
 // frame is one picture of the preview.
 type frame struct {
 	Plot *webplot.Data `json:"plot"`
@@ -136,7 +139,7 @@ func notes(span units.Span, got sweep, seen *analysis.Preview) (out []string) {
 			add(&coarse, string(c.Check.Kind))
 		}
 		for _, spot := range got.options.Reach.BlindSpots(c.Check) {
-			if within(spot.Span) {
+			if within(spot.Span) && spot.Span.Width() > span.Width()/plotWidth {
 				add(&out, fmt.Sprintf("Some margins are missing because %s. %s.", spot.Why, spot.Remedy))
 			}
 		}

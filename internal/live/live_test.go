@@ -157,6 +157,8 @@ func TestAZoomBreaksOffALongSweep(t *testing.T) {
 func TestWhatSpoilsAPreviewIsSaid(t *testing.T) {
 	v := start(t, simConfig(t, "wrong-tdd:20")).watch()
 	assert.Contains(t, strings.Join(v.untilSweep(anySweep).Alarms, " "), "Bursts of 41")
+	v = start(t, simConfig(t, "silent")).watch()
+	assert.Contains(t, strings.Join(v.untilSweep(anySweep).Alarms, " "), "No signal in band", "though the far end sends")
 
 	c := simConfig(t)
 	c.Run.Sim.Model = "siglent"
