@@ -3,6 +3,7 @@ package live
 import (
 	"fmt"
 	"io"
+	"math"
 	"net/http"
 	"os"
 	"runtime"
@@ -94,12 +95,20 @@ func TestMemoryIsFlat(t *testing.T) {
 			v.post("here", "")
 		}
 		rate := float64(updates) / time.Since(began).Seconds()
+		heaps = append(heaps, liveHeap())
+		t.Logf("stretch %d: %.1f updates/s, heap %.2f MB, %d goroutines", i+1, rate, heaps[i], runtime.NumGoroutine())
+	}
+	assert.Less(t, slices.Min(heaps[7:]), slices.Min(heaps[:3])+4, "megabytes, where one sweep's capture is 0.64")
+}
+
+// liveHeap returns megabytes. It takes the least of a few readings, since a frame that is half made adds to one.
+func liveHeap() float64 {
+	least := math.Inf(1)
+	for range 5 {
 		runtime.GC()
 		var stats runtime.MemStats
 		runtime.ReadMemStats(&stats)
-		heaps = append(heaps, float64(stats.HeapAlloc)/1e6)
-		t.Logf("stretch %d: %.1f updates/s, heap %.2f MB, %d goroutines", i+1, rate, heaps[i], runtime.NumGoroutine())
+		least = min(least, float64(stats.HeapAlloc)/1e6)
 	}
-	// The least of each three, since a frame that is half made adds to a reading.
-	assert.Less(t, slices.Min(heaps[7:]), slices.Min(heaps[:3])+6, "megabytes, where one sweep's capture is 0.64")
+	return least
 }
