@@ -2,15 +2,17 @@ package tracefile
 
 import (
 	"cmp"
+	"maps"
 	"regexp"
 	"strings"
+	"sync"
 
 	"psdbench/internal/table"
 )
 
 // preambleKeys find a setting anywhere in a line, whatever stands between its name and
 // its value. The last group is the value, and one before it is a unit in the name.
-var preambleKeys = func() map[string]*regexp.Regexp {
+var preambleKeys = sync.OnceValue(func() map[string]*regexp.Regexp {
 	const (
 		start   = `(?i)(?:^|[^a-z/_])`
 		between = `[\s:=,;|"]+`
@@ -27,7 +29,7 @@ var preambleKeys = func() map[string]*regexp.Regexp {
 		"x unit":    regexp.MustCompile(start + `units?` + between + `([kmg]?hz)\b`),
 		"y unit":    regexp.MustCompile(start + `units?` + between + `(db[^\s,;|")]*|[muµ]?[vw]\b[^\s,;|")]*)`),
 	}
-}()
+})
 
 // preambleSettings returns the last value of each setting above a table's headings.
 func preambleSettings(s *source, l table.Layout) settings {
@@ -36,11 +38,7 @@ func preambleSettings(s *source, l table.Layout) settings {
 		if l.Names != nil && row.Line >= l.NamesLine {
 			break
 		}
-		for key, pattern := range preambleKeys {
-			if m := pattern.FindStringSubmatch(row.Text); m != nil {
-				h[key] = table.Row{Line: row.Line, Cells: []string{key, strings.TrimSpace(m[len(m)-1]), m[len(m)-2]}}
-			}
-		}
+		maps.Copy(h, settingsIn(row))
 		if mentions(row.Text, "zero span", "zero-span", "zerospan") {
 			s.note("line %d speaks of zero span, but the table is against frequency", row.Line)
 		}
@@ -48,13 +46,20 @@ func preambleSettings(s *source, l table.Layout) settings {
 	return h
 }
 
-func changesSettings(comment table.Row) bool {
-	for _, pattern := range preambleKeys {
-		if pattern.MatchString(comment.Text) {
-			return true
+func changesSettings(comment table.Row) bool { return len(settingsIn(comment)) > 0 }
+
+// settingsIn first looks for a word of each key, since the patterns are slow and a file may be mostly comments.
+func settingsIn(row table.Row) settings {
+	if !mentions(row.Text, "bw", "bandwidth", "points", "impedance", "detector", "trace ", "average ", "coupling", "unit") {
+		return nil
+	}
+	h := settings{}
+	for key, pattern := range preambleKeys() {
+		if m := pattern.FindStringSubmatch(row.Text); m != nil {
+			h[key] = table.Row{Line: row.Line, Cells: []string{key, strings.TrimSpace(m[len(m)-1]), m[len(m)-2]}}
 		}
 	}
-	return false
+	return h
 }
 
 var valueAndUnit = regexp.MustCompile(`(?i)^(.*\d)[\s,;|"]*([kmg]?)(hz)?$`)
