@@ -7,8 +7,8 @@ import (
 	"slices"
 )
 
-// maxBursts is over six minutes of a G.fast line.
-const maxBursts = 1 << 20
+// maxBursts is over three minutes of a G.fast line, and keeps their list within the memory limit.
+const maxBursts = 1 << 19
 
 // burst is a stretch of unbroken transmission. Times are in seconds from the first sample.
 type burst struct {
