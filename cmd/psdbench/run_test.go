@@ -305,6 +305,7 @@ func TestDoctor(t *testing.T) {
 		"Trigger:         external, and it fires": {exit.Done, nil},
 		"the analyzer starts at 9 kHz":            {exit.Inconclusive, []string{"--sim-model", "siglent"}},
 		"none in band":                            {exit.Inconclusive, []string{"--sim-fault", "silent", "--sim-far-end", "silent"}},
+		"may be the far end's alone":              {exit.Inconclusive, []string{"--sim-fault", "silent"}},
 		"the line file says 583 µs":               {exit.Inconclusive, []string{"--sim-fault", "wrong-tdd"}},
 		"dB over the limit":                       {exit.Inconclusive, []string{"--sim-fault", "noisy-analyzer:36dB"}},
 		"trigger":                                 {exit.BenchError, []string{"--bench", benchAt(t, servedBench(t, "--fault", "no-trigger").Analyzer.Address, "")}},

@@ -81,10 +81,14 @@ func identity(id instruments.Identity) string {
 
 // writeSignal writes what was seen of the signal, the trigger and the frame, and reports whether all are in order.
 func writeSignal(w io.Writer, s *sequences.Survey, m sequences.Measurement) bool {
-	if s.SignalSeen {
-		fmt.Fprintf(w, "Signal:          %.1f dBm at the analyzer's input, for %g dB of attenuation\n", s.Power, s.Attenuation)
-	} else {
+	wrongFrame := s.Timing != nil && !s.Timing.Matches && !s.Timing.Continuous
+	switch {
+	case !s.SignalSeen:
 		fmt.Fprintln(w, "Signal:          none in band; check that the transmitter is on and connected, and the path loss")
+	case wrongFrame:
+		fmt.Fprintln(w, "Signal:          present, but not in the line's bursts: it may be the far end's alone, or tdd or direction may be wrong")
+	default:
+		fmt.Fprintf(w, "Signal:          %.1f dBm at the analyzer's input, for %g dB of attenuation\n", s.Power, s.Attenuation)
 	}
 	if m.Spec.Frame.Period == 0 {
 		return s.SignalSeen
@@ -104,7 +108,7 @@ func writeSignal(w io.Writer, s *sequences.Survey, m sequences.Measurement) bool
 		return s.SignalSeen
 	}
 	fmt.Fprintf(w, "TDD frame:       %s\n", s.Timing.Summary)
-	return s.SignalSeen && (s.Timing.Matches || s.Timing.Continuous)
+	return s.SignalSeen && !wrongFrame
 }
 
 // ability says in words how well the bench does a check, and whether it could pass it.
