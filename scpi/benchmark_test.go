@@ -2,7 +2,6 @@ package scpi_test
 
 import (
 	"bufio"
-	"context"
 	"encoding/binary"
 	"errors"
 	"fmt"
@@ -12,29 +11,35 @@ import (
 	"net"
 	"os/exec"
 	"slices"
-	"strings"
 	"testing"
 	"time"
 
 	"github.com/stretchr/testify/require"
 
 	"psdbench/internal/peertest"
-	"psdbench/internal/wire"
 	"psdbench/scpi"
 )
 
 const benchmarkPoints = 100_001
 
-// canned answers at once, so that the clients are what is measured.
-type canned struct{ trace []byte }
-
-func (canned) Clear() {}
-
-func (c canned) Handle(_ context.Context, message string) wire.Reply {
-	if message == "TRAC?" {
-		return wire.Reply{Data: c.trace, Block: true}
-	}
-	return wire.Reply{Data: []byte(identity)}
+// serveCanned starts a server that answers from ready bytes, so that the clients are what is measured.
+func serveCanned(b *testing.B, trace []byte) (address, port string) {
+	replies := map[string][]byte{"*IDN?": []byte(identity + "\n"), "TRAC?": fmt.Appendf(nil, "#6%d%s\n", len(trace), trace)}
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	require.NoError(b, err)
+	b.Cleanup(func() { _ = listener.Close() })
+	go func() {
+		for conn, err := listener.Accept(); err == nil; conn, err = listener.Accept() {
+			go func(conn net.Conn) {
+				for lines := bufio.NewScanner(conn); lines.Scan(); {
+					_, _ = conn.Write(replies[string(lines.Bytes())])
+				}
+				_ = conn.Close()
+			}(conn)
+		}
+	}()
+	_, port, _ = net.SplitHostPort(listener.Addr().String())
+	return "TCPIP::127.0.0.1::" + port + "::SOCKET", port
 }
 
 type contender struct {
@@ -70,11 +75,10 @@ func BenchmarkBesidePeers(b *testing.B) {
 	for i := range noise {
 		noise[i] = -80 + random.NormFloat64()
 	}
-	address := serve(b, wire.Config{}, canned{encode(noise)}).Address()
+	address, port := serveCanned(b, encode(noise))
 	s, ctx := open(b, address, scpi.Options{}), b.Context()
 
-	fields := strings.Split(address, "::")
-	conn, err := net.Dial("tcp", net.JoinHostPort(fields[1], fields[2]))
+	conn, err := net.Dial("tcp", "127.0.0.1:"+port)
 	require.NoError(b, err)
 	defer conn.Close() //nolint:errcheck // a test's connection
 	reader, kept := bufio.NewReader(conn), make([]byte, len("#6400004\n")+4*benchmarkPoints)

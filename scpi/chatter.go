@@ -172,8 +172,11 @@ func (c *conn) dropUnasked() error {
 	if c.stream == nil {
 		return nil
 	}
-	if _, err := c.poll(); err != nil {
-		return err
+	// Looking again straight after a read would cost a system call and learn next to nothing.
+	if time.Since(c.lastRead) > 20*time.Microsecond {
+		if _, err := c.poll(); err != nil {
+			return err
+		}
 	}
 	for c.skipFiller(); c.start < c.end; c.skipFiller() {
 		length := c.lineLength(0)

@@ -31,6 +31,7 @@ type conn struct {
 	buf        []byte
 	start, end int
 	sawEnd     bool
+	lastRead   time.Time
 	// received counts the bytes since the last message was sent.
 	received int
 	// afterBlock says that a block's terminator may be still to come.
@@ -83,7 +84,7 @@ func (c *conn) receive(p []byte) (int, error) {
 		}
 	}
 	n, end, err := c.link.Receive(p)
-	c.sawEnd = end
+	c.sawEnd, c.lastRead = end, time.Now()
 	c.received += n
 	c.earned = c.earned.Add(time.Duration(n) * c.perByte)
 	return n, err

@@ -58,7 +58,8 @@ func (s *Session) baud() int {
 
 // connect dials, and drains any greeting.
 func (s *Session) connect(ctx context.Context) error {
-	dialing, cancel := context.WithTimeout(ctx, s.options.Timeout)
+	// A handshake takes several round trips, which a timeout tuned to one reply would cut short.
+	dialing, cancel := context.WithTimeout(ctx, max(s.options.Timeout, time.Second))
 	defer cancel()
 	defer context.AfterFunc(s.closing, cancel)()
 	began := time.Now()

@@ -2,10 +2,12 @@ package scpi
 
 import (
 	"bytes"
+	"encoding/binary"
 	"fmt"
 	"io"
 	"math"
 	"os"
+	"slices"
 	"testing"
 	"time"
 
@@ -82,4 +84,33 @@ func FuzzBlock(f *testing.F) {
 		_, err = replaying(t, block[:len(block)-1], step, marksEnd).readReply(expectation{})
 		require.Error(t, err)
 	})
+}
+
+// A missing point is found in every format and at every position.
+func TestDecodeBinary(t *testing.T) {
+	missing := []float64{-999, 9.9e37, -9.9e37, 9.91e37, math.Inf(1), math.Inf(-1), math.NaN()}
+	kept := []float64{0, -998.5, 999, -1000, 1 << 100}
+	for format, order := range map[TraceFormat]binary.AppendByteOrder{
+		Float32BigEndian: binary.BigEndian, Float32LittleEndian: binary.LittleEndian,
+		Float64BigEndian: binary.BigEndian, Float64LittleEndian: binary.LittleEndian,
+	} {
+		for i, special := range slices.Concat(missing, kept) {
+			for position := range 5 {
+				want := []float64{-80, -81.5, 3, -120.25, -60}
+				want[position] = special
+				var data []byte
+				for _, v := range want {
+					if format.width() == 4 {
+						data = order.AppendUint32(data, math.Float32bits(float32(v)))
+					} else {
+						data = order.AppendUint64(data, math.Float64bits(v))
+					}
+				}
+				if i < len(missing) {
+					want[position] = math.NaN()
+				}
+				require.Equal(t, fmt.Sprint(want), fmt.Sprint(decodeBinary(data, format, len(want))), "format %d", format)
+			}
+		}
+	}
 }

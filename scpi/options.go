@@ -19,8 +19,8 @@ const DefaultTimeout = 10 * time.Second
 
 // Options adjusts a session. The zero value suits most instruments.
 type Options struct {
-	// Timeout limits connecting, and the wait for each reply. A long reply gets more time
-	// for as long as it keeps flowing.
+	// Timeout limits the wait for each reply, and connecting, which gets at least a second.
+	// A long reply gets more time for as long as it keeps flowing.
 	Timeout time.Duration
 	Serial  SerialOptions
 	// Transcript gets a line for every message and reply, each in one call of Write.

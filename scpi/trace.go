@@ -138,7 +138,8 @@ const infinite = 9.89e37
 
 // measured returns v, or NaN if v stands for a missing point.
 func measured(v float64) float64 {
-	if v > -999 && v < infinite || v < -999 && v > -infinite {
+	// The first test alone settles every real level.
+	if v*v < 998*998 || v != -999 && math.Abs(v) < infinite {
 		return v
 	}
 	return math.NaN()
