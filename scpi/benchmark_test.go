@@ -65,10 +65,10 @@ func repeat(b *testing.B, name string, job func() (int, error)) contender {
 // has no deadline, no cancellation and no checks, and knows the size of the block in advance.
 //
 //	query: *IDN?, as a string
-//	trace: 100,001 numbers of 32 bits, in a new slice (for pyvisa-py, a NumPy array)
-//	block: the same 400,004 bytes in a new slice, not decoded
+//	trace: 100,001 numbers of 32 bits, decoded into a slice that is kept (for pyvisa-py, a NumPy array)
+//	trace-new-slice: the same into a new slice each time, as QueryTrace does
 //
-// For scale, "trace" also has a loop that only receives, into a buffer that it keeps.
+// For scale, the traces also have a loop that only receives the bytes, and decodes nothing.
 func BenchmarkBesidePeers(b *testing.B) {
 	random := rand.New(rand.NewPCG(1, 2))
 	noise := make([]float64, benchmarkPoints)
@@ -81,8 +81,8 @@ func BenchmarkBesidePeers(b *testing.B) {
 	conn, err := net.Dial("tcp", "127.0.0.1:"+port)
 	require.NoError(b, err)
 	defer conn.Close() //nolint:errcheck // a test's connection
-	reader, kept := bufio.NewReader(conn), make([]byte, len("#6400004\n")+4*benchmarkPoints)
-	bareBlock := func(buf []byte) ([]byte, error) {
+	reader, buf := bufio.NewReader(conn), make([]byte, len("#6400004\n")+4*benchmarkPoints)
+	bareBlock := func() ([]byte, error) {
 		_, _ = io.WriteString(conn, "TRAC?\n") // a failure shows in the read
 		_, err := io.ReadFull(reader, buf)
 		return buf[len("#6400004") : len(buf)-1], err
@@ -98,39 +98,37 @@ func BenchmarkBesidePeers(b *testing.B) {
 			return len(text) - 1, err
 		}), pyvisa(b, address, "query"))
 	})
-	b.Run("trace", func(b *testing.B) {
+	traces := func(b *testing.B, slice func() []float64) {
 		race(b, 20, benchmarkPoints, repeat(b, "psdbench", func() (int, error) {
-			values, err := s.QueryTrace(ctx, "TRAC?", scpi.Float32BigEndian, benchmarkPoints)
+			values, err := s.QueryTraceInto(ctx, slice(), "TRAC?", scpi.Float32BigEndian, benchmarkPoints)
 			return len(values), err
 		}), repeat(b, "bare", func() (int, error) {
-			data, err := bareBlock(kept)
-			values := make([]float64, benchmarkPoints)
+			data, err := bareBlock()
+			values := slice()
 			for i := range values {
 				values[i] = float64(math.Float32frombits(binary.BigEndian.Uint32(data[4*i : 4*i+4])))
 			}
 			return len(values), err
 		}), repeat(b, "receive-only", func() (int, error) {
-			data, err := bareBlock(kept)
+			data, err := bareBlock()
 			return len(data) / 4, err
 		}), pyvisa(b, address, "trace"))
-	})
-	b.Run("block", func(b *testing.B) {
-		race(b, 20, 4*benchmarkPoints, repeat(b, "psdbench", func() (int, error) {
-			data, err := s.QueryBlock(ctx, "TRAC?", 0)
-			return len(data), err
-		}), repeat(b, "bare", func() (int, error) {
-			data, err := bareBlock(make([]byte, len(kept)))
-			return len(data), err
-		}))
-	})
+	}
+	b.Run("trace", func(b *testing.B) { traces(b, func() []float64 { return noise }) })
+	b.Run("trace-new-slice", func(b *testing.B) { traces(b, func() []float64 { return make([]float64, benchmarkPoints) }) })
 }
 
 // race reports each contender's rate, and the first one's as a multiple of each other's.
 func race(b *testing.B, burst, wantLength int, contenders ...contender) {
 	contenders = slices.DeleteFunc(contenders, func(c contender) bool { return c.run == nil })
 	spent, order := make([]time.Duration, len(contenders)), rand.New(rand.NewPCG(3, 4))
+	done := make([]float64, len(contenders))
 	for b.Loop() {
 		for _, i := range order.Perm(len(contenders)) {
+			if spent[i] > 2*spent[0] {
+				continue // a slow contender would otherwise take nearly all of the time
+			}
+			done[i] += float64(burst)
 			began := time.Now()
 			length := contenders[i].run(burst)
 			spent[i] += time.Since(began)
@@ -139,9 +137,10 @@ func race(b *testing.B, burst, wantLength int, contenders ...contender) {
 	}
 	b.ReportMetric(0, "ns/op")
 	for i, c := range contenders {
-		b.ReportMetric(float64(b.N*burst)/spent[i].Seconds(), c.name+"/s")
+		rate := done[i] / spent[i].Seconds()
+		b.ReportMetric(rate, c.name+"/s")
 		if i > 0 {
-			b.ReportMetric(spent[i].Seconds()/spent[0].Seconds(), "x-"+c.name)
+			b.ReportMetric(done[0]/spent[0].Seconds()/rate, "x-"+c.name)
 		}
 	}
 }

@@ -62,7 +62,7 @@ func FuzzReply(f *testing.F) {
 				assert.Less(t, math.Abs(value), 9.9e37)
 			}
 			for format := ASCII; format <= Float64LittleEndian; format++ {
-				if values, err := decodeTrace(reply, format, 2); err == nil {
+				if values, err := decodeTrace(nil, reply, format, 2); err == nil {
 					assert.Len(t, values, 2)
 				}
 			}
@@ -109,7 +109,11 @@ func TestDecodeBinary(t *testing.T) {
 				if i < len(missing) {
 					want[position] = math.NaN()
 				}
-				require.Equal(t, fmt.Sprint(want), fmt.Sprint(decodeBinary(data, format, len(want))), "format %d", format)
+				buf := make([]float64, 7)
+				got, err := decodeTrace(buf, Reply{Data: data, Block: true}, format, len(want))
+				require.NoError(t, err)
+				require.Equal(t, fmt.Sprint(want), fmt.Sprint(got), "format %d", format)
+				require.Same(t, &buf[0], &got[0])
 			}
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -42,6 +43,12 @@ func (f TraceFormat) width() int {
 // or if points is not zero and the list has another length. A value that stands for a missing
 // point (±9.9E37, 9.91E37, -999, or an infinity) becomes NaN.
 func (s *Session) QueryTrace(ctx context.Context, msg string, format TraceFormat, points int) ([]float64, error) {
+	return s.QueryTraceInto(ctx, nil, msg, format, points)
+}
+
+// QueryTraceInto is QueryTrace, but overwrites and returns buf if its capacity is enough. On a
+// fast link, finding new memory for a long trace takes longer than receiving it.
+func (s *Session) QueryTraceInto(ctx context.Context, buf []float64, msg string, format TraceFormat, points int) ([]float64, error) {
 	if format < ASCII || format > Float64LittleEndian || points < 0 || points > MaxReply {
 		return nil, fmt.Errorf("%s: cannot read %d points in trace format %d", msg, points, format)
 	}
@@ -57,7 +64,7 @@ func (s *Session) QueryTrace(ctx context.Context, msg string, format TraceFormat
 				return link.Protocolf("the block is shorter than it declares: its last value ends with the terminator")
 			}
 		}
-		values, err = decodeTrace(reply, format, points)
+		values, err = decodeTrace(buf, reply, format, points)
 		return err
 	})
 	return values, err
@@ -71,7 +78,7 @@ func swallowedTerminator(data []byte, format TraceFormat) bool {
 	return format != ASCII && bytes.HasSuffix(data, []byte("\r\n")) || littleEndian && bytes.HasSuffix(data, []byte("\n"))
 }
 
-func decodeTrace(reply Reply, format TraceFormat, points int) ([]float64, error) {
+func decodeTrace(buf []float64, reply Reply, format TraceFormat, points int) ([]float64, error) {
 	data, width, count := reply.Data, format.width(), 0
 	switch {
 	case format == ASCII:
@@ -91,13 +98,14 @@ func decodeTrace(reply Reply, format TraceFormat, points int) ([]float64, error)
 	case points > 0 && count != points:
 		return nil, link.Protocolf("the trace has %d values, not the %d expected", count, points)
 	case format == ASCII:
-		return decodeASCII(data, count)
+		return decodeASCII(slices.Grow(buf[:0], min(count, len(data)/2+1)), data)
 	}
-	return decodeBinary(data, format, count), nil
+	values := slices.Grow(buf[:0], count)[:count]
+	decodeBinary(values, data, format)
+	return values, nil
 }
 
-func decodeASCII(data []byte, count int) ([]float64, error) {
-	values := make([]float64, 0, min(count, len(data)/2+1))
+func decodeASCII(values []float64, data []byte) ([]float64, error) {
 	for field := range bytes.SplitSeq(data, []byte(",")) {
 		value, err := strconv.ParseFloat(string(bytes.TrimSpace(field)), 64)
 		if err != nil {
@@ -109,16 +117,21 @@ func decodeASCII(data []byte, count int) ([]float64, error) {
 }
 
 // decodeBinary has a loop for each format, so that the byte order is compiled in.
-func decodeBinary(data []byte, format TraceFormat, count int) []float64 {
-	values := make([]float64, count)
+func decodeBinary(values []float64, data []byte, format TraceFormat) {
+	// A 32-bit value with none of these exponent bits is under 512 in size, so it is no sentinel.
+	// Levels from 2 to 512 dB either side of 0 dBm have none, so most traces need no second pass.
+	const oddExponents = 0x3C000000
+	var seen uint32
 	switch format {
 	case Float32BigEndian:
 		for i := range values {
-			values[i] = measured(float64(math.Float32frombits(binary.BigEndian.Uint32(data[4*i : 4*i+4]))))
+			bits := binary.BigEndian.Uint32(data[4*i : 4*i+4])
+			values[i], seen = float64(math.Float32frombits(bits)), seen|bits
 		}
 	case Float32LittleEndian:
 		for i := range values {
-			values[i] = measured(float64(math.Float32frombits(binary.LittleEndian.Uint32(data[4*i : 4*i+4]))))
+			bits := binary.LittleEndian.Uint32(data[4*i : 4*i+4])
+			values[i], seen = float64(math.Float32frombits(bits)), seen|bits
 		}
 	case Float64BigEndian:
 		for i := range values {
@@ -129,7 +142,11 @@ func decodeBinary(data []byte, format TraceFormat, count int) []float64 {
 			values[i] = measured(math.Float64frombits(binary.LittleEndian.Uint64(data[8*i : 8*i+8])))
 		}
 	}
-	return values
+	if seen&oddExponents != 0 {
+		for i, v := range values {
+			values[i] = measured(v)
+		}
+	}
 }
 
 // infinite lies just under 9.9E37, which SCPI-99 (volume 1, 7.2.1) uses for infinity, so that
