@@ -53,6 +53,7 @@ func megahertzPSDs(t *testing.T, analyzer instruments.Analyzer) (psds []float64)
 }
 
 func TestEveryDriverAndTransportReadsTheSamePSD(t *testing.T) {
+	t.Parallel()
 	require.Equal(t, instruments.AnalyzerDrivers(), sim.Models())
 	var truth []float64
 	for from := 4 * units.MHz; from < 104*units.MHz; from += units.MHz {

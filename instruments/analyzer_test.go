@@ -18,6 +18,7 @@ import (
 )
 
 func TestEachModelIsRecognisedAndKeepsItsPromises(t *testing.T) {
+	t.Parallel()
 	for _, model := range sim.Models() {
 		t.Run(model, func(t *testing.T) {
 			bench := startBench(t, sim.Config{Model: model})
@@ -54,6 +55,7 @@ func TestEachModelIsRecognisedAndKeepsItsPromises(t *testing.T) {
 }
 
 func TestWhatTheLastUserLeftDoesNotShiftLevels(t *testing.T) {
+	t.Parallel()
 	for _, model := range sim.Models() {
 		t.Run(model, func(t *testing.T) {
 			bench := startBench(t, sim.Config{Model: model, FarEndSilent: true, Faults: []string{"front-panel", "old-errors"}})
@@ -66,6 +68,7 @@ func TestWhatTheLastUserLeftDoesNotShiftLevels(t *testing.T) {
 }
 
 func TestFirmwareWithOnlyTheBasicCommandsWorks(t *testing.T) {
+	t.Parallel()
 	for _, model := range sim.Models() {
 		t.Run(model, func(t *testing.T) {
 			bench := startBench(t, sim.Config{Model: model, FarEndSilent: true, Faults: []string{"old-firmware", "no-preamp"}})
@@ -105,6 +108,7 @@ func TestAnAnalyzerThatIgnoresWhatItDoesNotKnowWorks(t *testing.T) {
 }
 
 func TestCouplingIsDCOnlyIfAllowed(t *testing.T) {
+	t.Parallel()
 	low := inBand()
 	low.Span = units.Span{From: 3 * units.MHz, To: 4 * units.MHz}
 
@@ -125,6 +129,7 @@ func TestCouplingIsDCOnlyIfAllowed(t *testing.T) {
 }
 
 func TestOnlyChangesAreSent(t *testing.T) {
+	t.Parallel()
 	p := newTap(t, sim.Config{})
 	analyzer := open(t, instruments.AnalyzerConfig{Address: p.address})
 	want := gated()
@@ -144,6 +149,7 @@ func TestOnlyChangesAreSent(t *testing.T) {
 }
 
 func TestASweepIsNeverFasterThanItsFilter(t *testing.T) {
+	t.Parallel()
 	p := newTap(t, sim.Config{})
 	analyzer := open(t, instruments.AnalyzerConfig{Address: p.address})
 	want := quickly(inBand())
@@ -154,6 +160,7 @@ func TestASweepIsNeverFasterThanItsFilter(t *testing.T) {
 }
 
 func TestZeroSpanShowsTheFrame(t *testing.T) {
+	t.Parallel()
 	for _, c := range []struct {
 		model   string
 		trigger instruments.Trigger
@@ -183,6 +190,7 @@ func TestZeroSpanShowsTheFrame(t *testing.T) {
 }
 
 func TestZeroSpanMayBeShorterThanTheShortestSweep(t *testing.T) {
+	t.Parallel()
 	for _, model := range sim.Models() {
 		analyzer := open(t, instruments.AnalyzerConfig{Address: startBench(t, sim.Config{Model: model}).AnalyzerAddress()})
 		want := inBand()
@@ -192,6 +200,7 @@ func TestZeroSpanMayBeShorterThanTheShortestSweep(t *testing.T) {
 }
 
 func TestOverloadIsFlagged(t *testing.T) {
+	t.Parallel()
 	for _, model := range []string{"keysight", "rs-fsw"} {
 		bench := startBench(t, sim.Config{Model: model})
 		analyzer := open(t, instruments.AnalyzerConfig{Address: bench.AnalyzerAddress()})
@@ -203,6 +212,7 @@ func TestOverloadIsFlagged(t *testing.T) {
 }
 
 func TestSweepsThatCannotBeMadeAreRefusedUnsent(t *testing.T) {
+	t.Parallel()
 	p := newTap(t, sim.Config{Model: "rigol-dsa"})
 	analyzer := open(t, instruments.AnalyzerConfig{Address: p.address})
 	p.take()
@@ -224,6 +234,7 @@ func TestSweepsThatCannotBeMadeAreRefusedUnsent(t *testing.T) {
 }
 
 func TestUnknownAnalyzerNeedsADriverByName(t *testing.T) {
+	t.Parallel()
 	p := newTap(t, sim.Config{FarEndSilent: true})
 	p.answer("*IDN?", "Acme,SA-1,42,1.0")
 	_, err := instruments.OpenAnalyzer(t.Context(), instruments.AnalyzerConfig{Address: p.address, SCPI: patient})
@@ -253,6 +264,7 @@ func TestSiglentIsGivenItsSweepTime(t *testing.T) {
 }
 
 func TestCloseLeavesASafeStateEvenAfterCancellation(t *testing.T) {
+	t.Parallel()
 	bench := startBench(t, sim.Config{RealTime: true})
 	analyzer := open(t, instruments.AnalyzerConfig{Address: bench.AnalyzerAddress(), DCCoupling: true})
 	want := gated()
@@ -280,6 +292,7 @@ type sender interface {
 }
 
 func TestAUsersMessageCannotSpoilTheNextSweep(t *testing.T) {
+	t.Parallel()
 	bench := startBench(t, sim.Config{FarEndSilent: true})
 	analyzer := open(t, instruments.AnalyzerConfig{Address: bench.AnalyzerAddress()})
 	sweep(t, analyzer, gated())

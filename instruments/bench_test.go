@@ -2,6 +2,7 @@ package instruments_test
 
 import (
 	"context"
+	"flag"
 	"math"
 	"strings"
 	"sync"
@@ -20,7 +21,13 @@ import (
 	"psdbench/units"
 )
 
-func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+func TestMain(m *testing.M) {
+	// The parallel tests mostly wait for timeouts, so they need not be limited to one a core.
+	if err := flag.Set("test.parallel", "64"); err != nil {
+		panic(err)
+	}
+	goleak.VerifyTestMain(m)
+}
 
 var line106a = sync.OnceValue(func() *masks.Spec {
 	spec, err := masks.Build(masks.Line{Profile: "106a"})
@@ -60,7 +67,7 @@ func startBench(t testing.TB, config sim.Config) *sim.Bench {
 // patient suits a test in which no timeout is expected, even on a busy machine, and hasty one that waits for some.
 var (
 	patient = scpi.Options{Timeout: 20 * time.Second, GreetingWait: time.Nanosecond}
-	hasty   = scpi.Options{Timeout: 700 * time.Millisecond, GreetingWait: time.Nanosecond}
+	hasty   = scpi.Options{Timeout: time.Second, GreetingWait: time.Nanosecond}
 )
 
 func open(t testing.TB, config instruments.AnalyzerConfig) instruments.Analyzer {

@@ -37,8 +37,8 @@ func must(header, value string, otherAnswers ...string) Rule {
 }
 
 // should is like must, for a command that some firmware lacks.
-func should(header, value string) Rule {
-	rule := must(header, value)
+func should(header, value string, otherAnswers ...string) Rule {
+	rule := must(header, value, otherAnswers...)
 	rule.Optional = true
 	return rule
 }

@@ -21,8 +21,6 @@ func (a *analyzer) explore(ctx context.Context) error {
 		{&m.Preamp, "ON", true},
 		{&m.Gate, "OFF", true},
 		{&m.TriggerSource, m.Sources.FreeRun, m.GateNeedsTrigger},
-		{&m.Centre, "10000000", false},
-		{&m.Span, "1000000", false},
 		{&m.BurstLevel, "-20", false},
 	} {
 		if !probe.command.present() {
@@ -36,8 +34,10 @@ func (a *analyzer) explore(ctx context.Context) error {
 			*probe.command = Command{}
 		}
 	}
-	if !m.Centre.present() {
-		m.Span = Command{}
+	if found, err := a.hasZeroSpan(ctx); err != nil {
+		return err
+	} else if !found {
+		m.Centre, m.Span = Command{}, Command{}
 	}
 	if m.GateNeedsTrigger && !m.TriggerSource.present() {
 		m.Gate = Command{}
@@ -51,6 +51,32 @@ func (a *analyzer) explore(ctx context.Context) error {
 		return err
 	}
 	return a.explorePoints(ctx)
+}
+
+// hasZeroSpan reports whether the analyzer takes a centre and a span, and a span of zero.
+// The start frequency shows whether it knows the first two, at no risk of an unanswered query.
+func (a *analyzer) hasZeroSpan(ctx context.Context) (bool, error) {
+	const centre, span, start = "10000000", "1000000", "9500000"
+	m := a.commands
+	if !m.Centre.present() || !m.Span.present() {
+		return false, nil
+	}
+	for _, message := range []string{m.Span.with(span), m.Centre.with(centre)} {
+		if accepted, err := a.try(ctx, message); !accepted {
+			return false, err
+		}
+	}
+	if reply, err := a.Query(ctx, m.Start.Query); !sameValue(reply, start) {
+		return false, err
+	}
+	if reply, _, err := a.glance(ctx, m.Centre.Query); !sameValue(reply, centre) {
+		return false, err
+	}
+	found, err := a.has(ctx, m.Span, "0", false)
+	if err == nil {
+		_, err = a.try(ctx, m.Span.with(span))
+	}
+	return found, err
 }
 
 // explorePoints narrows the range of points to what the analyzer really takes, so that spans are planned to fit.
@@ -82,20 +108,20 @@ func (a *analyzer) explorePoints(ctx context.Context) error {
 
 // has reports whether the analyzer takes a value and reads it back.
 func (a *analyzer) has(ctx context.Context, c Command, value string, sure bool) (bool, error) {
-	if !sure && a.unanswered >= maxUnanswered {
-		return false, nil
-	}
 	accepted, err := a.try(ctx, c.with(value))
 	if err != nil || !accepted {
 		return false, err
 	}
-	var reply string
-	if sure && a.errorQueue {
+	reply, answered := "", true
+	switch {
+	case !sure:
+		reply, answered, err = a.glance(ctx, c.Query)
+	case a.errorQueue:
 		reply, err = a.Query(ctx, c.Query)
-	} else {
-		reply, _, err = a.ask(ctx, c.Query)
+	default:
+		reply, answered, err = a.ask(ctx, c.Query)
 	}
-	return sameValue(reply, value), err
+	return answered && sameValue(reply, value), err
 }
 
 func (a *analyzer) exploreQueries(ctx context.Context) error {
@@ -111,17 +137,16 @@ func (a *analyzer) exploreQueries(ctx context.Context) error {
 		}
 	}
 	if m.Overload != "" {
-		reply, _, err := a.ask(ctx, m.Overload)
+		reply, answered, err := a.ask(ctx, m.Overload)
 		if err != nil {
 			return err
 		}
-		if _, err := strconv.ParseFloat(reply, 64); err != nil {
+		if _, err := strconv.ParseFloat(reply, 64); err != nil || !answered {
 			a.log.Warn().Msg("the analyzer does not give its overload flag")
 			m.Overload = ""
 		}
 	}
-	_, err := a.queued(ctx)
-	return err
+	return nil
 }
 
 // mostPoints is more than any swept analyzer has.

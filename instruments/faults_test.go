@@ -39,6 +39,7 @@ func measure(t *testing.T, config instruments.AnalyzerConfig, want instruments.S
 }
 
 func TestCoercedSettingsAreReturnedAsRead(t *testing.T) {
+	t.Parallel()
 	analyzer := openFaulty(t, "", patient, "coerced-rbw", "coerced-points")
 	caps := analyzer.Capabilities()
 	assert.Equal(t, [2]int{751, 751}, [2]int{caps.MinPoints, caps.MaxPoints}, "the planner must know")
@@ -55,6 +56,7 @@ func TestCoercedSettingsAreReturnedAsRead(t *testing.T) {
 }
 
 func TestSentinelsAreMissingPoints(t *testing.T) {
+	t.Parallel()
 	for _, model := range []string{"keysight", "siglent"} { // float32 and ASCII
 		analyzer := openFaulty(t, model, patient, "sentinels")
 		trace := sweep(t, analyzer, inBand())
@@ -65,6 +67,7 @@ func TestSentinelsAreMissingPoints(t *testing.T) {
 }
 
 func TestASCIITraceWithAHeaderAndAComma(t *testing.T) {
+	t.Parallel()
 	analyzer := openFaulty(t, "siglent", patient, "ascii-header", "ascii-comma")
 	assertTrue(t, analyzer, sweep(t, analyzer, inBand()))
 }
@@ -91,6 +94,7 @@ func TestAnUnansweredQueryIsAskedOnce(t *testing.T) {
 }
 
 func TestARefusedSettingEndsTheMeasurement(t *testing.T) {
+	t.Parallel()
 	for setting, message := range map[string]string{
 		"detector": `"DET:TRAC AVER" was refused`, "rbw": `"BAND:RES 100000" was refused`,
 		"attenuation": `"POW:ATT 20" was refused`, "gate": `SWE:EGAT? reads "0"`, "coupling": "refuses DC coupling",
@@ -103,6 +107,7 @@ func TestARefusedSettingEndsTheMeasurement(t *testing.T) {
 }
 
 func TestASettingThatReadsBackWrongEndsTheMeasurement(t *testing.T) {
+	t.Parallel()
 	for query, reply := range map[string]string{
 		"DET:TRAC?": "POS", "AVER:TYPE?": "LOG", "UNIT:POW?": "DBMV", "INIT:CONT?": "1", "INP:COUP?": "DC",
 		"DISP:WIND:TRAC:Y:RLEV:OFFS?": "-1.0E+01", "CORR:SA:GAIN?": "3", "CORR:CSET:ALL?": "1", "TRAC:TYPE?": "MINH",
@@ -117,6 +122,7 @@ func TestASettingThatReadsBackWrongEndsTheMeasurement(t *testing.T) {
 }
 
 func TestLongFormsAndOtherNotationsAreUnderstood(t *testing.T) {
+	t.Parallel()
 	for query, reply := range map[string]string{
 		"DET:TRAC?": "AVERage", "INIT:CONT?": "OFF", "FORM?": "REAL,+32", "SWE:EGAT:SOUR?": `"EXTernal1"`, "UNIT:POW?": "dBm",
 		"TRAC:TYPE?": "0",
@@ -188,6 +194,7 @@ func TestTheDeadlineCountsClosedGates(t *testing.T) {
 }
 
 func TestASpoiltSweepIsRepeated(t *testing.T) {
+	t.Parallel()
 	for _, fault := range []string{"cut-block", "short-block", "empty-block", "huge-block", "late-opc", "drop", "hang"} {
 		t.Run(fault, func(t *testing.T) {
 			t.Parallel()
@@ -229,6 +236,7 @@ func afterPowerCut(p *tap, serial string) {
 }
 
 func TestTheAnalyzerIsSetUpAgainAfterALostLink(t *testing.T) {
+	t.Parallel()
 	p := newTap(t, sim.Config{FarEndSilent: true})
 	analyzer := open(t, instruments.AnalyzerConfig{Address: p.address, DCCoupling: true})
 	sweep(t, analyzer, gated())
@@ -253,6 +261,7 @@ func TestAnotherInstrumentAfterALostLinkIsLeftAlone(t *testing.T) {
 }
 
 func TestNoisyAnalyzerRaisesTheFloor(t *testing.T) {
+	t.Parallel()
 	want := inBand()
 	want.Span = units.Span{From: 900 * units.MHz, To: 930 * units.MHz}
 	for fault, floor := range map[string]float64{"noisy-analyzer:0": -130, "noisy-analyzer:15dB": -115, "noisy-analyzer": -90} {
@@ -262,6 +271,7 @@ func TestNoisyAnalyzerRaisesTheFloor(t *testing.T) {
 }
 
 func TestLowTOIFillsTheStopBand(t *testing.T) {
+	t.Parallel()
 	want := gated()
 	want.Span, want.Attenuation = units.Span{From: 125 * units.MHz, To: 150 * units.MHz}, 10
 	good := sweep(t, openFaulty(t, "", patient), want)

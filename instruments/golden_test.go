@@ -18,6 +18,7 @@ var update = flag.Bool("update", false, "rewrite testdata/*.scpi; then check eac
 
 // TestTranscripts pins every message that a driver sends, so that none changes without its source being checked.
 func TestTranscripts(t *testing.T) {
+	t.Parallel()
 	for _, model := range sim.Models() {
 		t.Run(model, func(t *testing.T) {
 			p := newTap(t, sim.Config{Model: model})

@@ -57,6 +57,8 @@ type lineSimulator struct {
 	commands *LineSimulatorMap
 	channel  *strings.Replacer
 	closed   bool
+	// hasEvents says that the simulator has answered *ESR?.
+	hasEvents bool
 }
 
 // OpenLineSimulator connects to a line simulator. It leaves the loop as it is.
@@ -70,8 +72,22 @@ func OpenLineSimulator(ctx context.Context, config LineSimulatorConfig) (LineSim
 	if err != nil {
 		return nil, fmt.Errorf("line simulator: %w", err)
 	}
+	if m != nil && !m.NoIdentity {
+		// The driver is known, so the identity would serve only the report.
+		if _, _, err := link.ask(ctx, "*IDN?"); err == nil && link.unanswered > 0 {
+			anonymous := *m
+			anonymous.NoIdentity, config.Map = true, &anonymous
+			if err := link.Close(); err != nil {
+				return nil, fmt.Errorf("line simulator: %w", err)
+			}
+			return OpenLineSimulator(ctx, config)
+		}
+	}
 	s := &lineSimulator{link: link, address: config.Address, commands: m, channel: channelReplacer(max(config.Channel, 1))}
 	if err := s.persist(ctx, func(context.Context) error { return nil }, s.setUp); err != nil {
+		if s.commands == nil && errors.Is(err, scpi.ErrTimeout) {
+			err = fmt.Errorf("%w; if it does not know *IDN?, name its driver: in the bench file", err)
+		}
 		return nil, errors.Join(s.named(err), link.Close())
 	}
 	return s, nil
@@ -98,12 +114,29 @@ func (s *lineSimulator) setUp(ctx context.Context) (err error) {
 	case ErrorQueue:
 		err = s.clearOldErrors(ctx)
 	case EventStatus:
-		_, err = s.Query(ctx, "*ESR?") // reading it clears what others have left
+		err = s.clearEvents(ctx)
 	}
-	if err != nil {
+	if err == nil {
+		err = s.send(ctx, s.commands.Setup...)
+	}
+	if err == nil && s.commands.NoIdentity && !s.hasEvents {
+		// A serial port opens with nothing on it, so only an answer shows that the simulator is there.
+		_, err = s.Query(ctx, s.channel.Replace(s.commands.Length.Query))
+	}
+	return err
+}
+
+// clearEvents reads the event status, which clears it. A simulator that has none is judged by its read-back alone.
+func (s *lineSimulator) clearEvents(ctx context.Context) error {
+	const query = "*ESR?"
+	if s.hasEvents {
+		_, err := s.Query(ctx, query)
 		return err
 	}
-	return s.send(ctx, s.commands.Setup...)
+	reply, _, err := s.ask(ctx, query)
+	_, unreadable := scpi.ParseFloat(reply)
+	s.hasEvents = unreadable == nil
+	return err
 }
 
 // eventErrors are the query, device, execution and command error bits of IEEE 488.2's event status register.
@@ -150,6 +183,9 @@ func (s *lineSimulator) complete(ctx context.Context, message string) error {
 }
 
 func (s *lineSimulator) checkEvents(ctx context.Context, message string) error {
+	if !s.hasEvents {
+		return nil
+	}
 	status, err := s.QueryFloat(ctx, "*ESR?")
 	if err == nil && int(status)&eventErrors != 0 {
 		return lineRefusal(message, "event status "+number(status))
@@ -216,28 +252,49 @@ func (s *lineSimulator) setLoop(ctx context.Context, cable CableName, length uni
 	if err := sleep(ctx, m.Settle); err != nil {
 		return Loop{}, err
 	}
-	if err := s.expect(ctx, m.Cable, cable.Word); err != nil {
+	if reply, read, err := s.readBack(ctx, m.Cable); err != nil {
 		return Loop{}, err
+	} else if read && !sameValue(reply, cable.Word) {
+		return Loop{}, mismatchError(m.Cable.Query, reply, cable.Word)
 	}
 	if err := s.expect(ctx, m.Bypass, m.BypassOff); err != nil {
 		return Loop{}, err
 	}
-	got, err := s.readLength(ctx)
+	sent := units.Metres(count) * m.Unit
+	got, err := s.readLength(ctx, sent)
 	if err != nil {
 		return Loop{}, err
 	}
-	if sent := units.Metres(count) * m.Unit; math.Abs(float64(got-sent)) > float64(m.Tolerance)+1e-6 {
+	if math.Abs(float64(got-sent)) > float64(m.Tolerance)+1e-6 {
 		return Loop{}, fmt.Errorf("%w: it reads %v after it was set to %v, which may be past its longest loop (%w)", errWrongLength, got, sent, ErrUnsupported)
 	}
 	return Loop{Cable: cable.Name, Length: got}, nil
 }
 
-func (s *lineSimulator) readLength(ctx context.Context) (units.Metres, error) {
+// readBack asks for a setting. It reads nothing if there is no such setting, or if the
+// simulator lacks the query but has confirmed the command.
+func (s *lineSimulator) readBack(ctx context.Context, c Command) (reply string, read bool, err error) {
+	query := s.channel.Replace(c.Query)
+	if query == "" {
+		return "", false, nil
+	}
+	if !s.commands.UnsureQueries || !s.hasEvents {
+		reply, err = s.Query(ctx, query)
+		return reply, true, err
+	}
+	if reply, _, err = s.ask(ctx, query); err != nil || reply != "" {
+		return reply, true, err
+	}
+	s.log.Warn().Str("query", query).Msg("the line simulator took the setting but does not read it back, so it is recorded as sent")
+	return "", false, s.clearEvents(ctx)
+}
+
+func (s *lineSimulator) readLength(ctx context.Context, sent units.Metres) (units.Metres, error) {
 	m := s.commands
 	query := s.channel.Replace(m.Length.Query)
-	reply, err := s.Query(ctx, query)
-	if err != nil {
-		return 0, err
+	reply, read, err := s.readBack(ctx, m.Length)
+	if err != nil || !read {
+		return sent, err
 	}
 	if m.Done == Asterisk && strings.HasPrefix(reply, "?") {
 		return 0, lineRefusal(query, reply)

@@ -38,6 +38,9 @@ type LineSimulatorMap struct {
 	BypassOn, BypassOff string
 
 	Done Completion
+	// UnsureQueries says that the simulator may lack the queries of Cable and Length. If it
+	// ignores them, its event status must vouch for the loop.
+	UnsureQueries bool
 	// Settle is the wait for the relays, after the last command and before reading back.
 	Settle time.Duration
 }
@@ -134,6 +137,10 @@ func (m *LineSimulatorMap) cableFor(want Loop) (CableName, error) {
 			return cable, nil
 		}
 		names[i] = cable.Name
+	}
+	if names[0] == fitted {
+		return CableName{}, fmt.Errorf("the driver %s can set only the length of whatever cable is fitted, not choose %q: ask for %v, or name the cable in a command map (%w)",
+			m.Name, want.Cable, Loop{Cable: fitted, Length: want.Length}, ErrUnsupported)
 	}
 	return CableName{}, fmt.Errorf("the driver %s cannot select the cable %q: ask for %s, or name the cable in a command map (%w)",
 		m.Name, want.Cable, strings.Join(names, " or "), ErrUnsupported)

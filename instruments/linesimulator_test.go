@@ -28,6 +28,7 @@ func openLine(t *testing.T, config instruments.LineSimulatorConfig) instruments.
 }
 
 func TestParseLoop(t *testing.T) {
+	t.Parallel()
 	for text, want := range map[string]instruments.Loop{
 		"B05a:100m": {Cable: "B05a", Length: 100}, "CAT5: 0.2 km": {Cable: "CAT5", Length: 200}, "Bypass": {},
 	} {
@@ -43,6 +44,7 @@ func TestParseLoop(t *testing.T) {
 
 // The losses are those of 100 m by the TNO/EAB model of G.9701 appendix I, between 100 Ω ends.
 func TestTheSimulatedLoopAttenuatesTheFarEnd(t *testing.T) {
+	t.Parallel()
 	bench := startBench(t, sim.Config{})
 	analyzer := open(t, instruments.AnalyzerConfig{Address: bench.AnalyzerAddress(), DCCoupling: true})
 	simulator := openLine(t, instruments.LineSimulatorConfig{Address: bench.LineSimulatorAddress()})
@@ -68,6 +70,7 @@ func TestTheSimulatedLoopAttenuatesTheFarEnd(t *testing.T) {
 }
 
 func TestALoopThatCannotBeSetIsNotRecorded(t *testing.T) {
+	t.Parallel()
 	transcript := new(recorder)
 	config := instruments.LineSimulatorConfig{Address: startBench(t, sim.Config{}).LineSimulatorAddress()}
 	config.SCPI.Transcript = transcript
@@ -95,6 +98,8 @@ type fakeLine struct {
 	events   int
 	// deaf is the number of lengths that it will drop without a word.
 	deaf int
+	// ignores matches the messages that it does not know.
+	ignores *regexp.Regexp
 }
 
 const longestFake = 24000
@@ -111,6 +116,10 @@ func (f *fakeLine) Handle(_ context.Context, message string) wire.Reply {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	f.messages = append(f.messages, message)
+	if f.ignores != nil && f.ignores.MatchString(message) {
+		f.events |= 32
+		return wire.Reply{}
+	}
 	reply := f.dls
 	if f.model == "458" {
 		reply = f.telebyte
@@ -192,6 +201,7 @@ func openFake(t *testing.T, fake *fakeLine, channel int) instruments.LineSimulat
 }
 
 func TestRealLineSimulatorsGetTheirMakersCommands(t *testing.T) {
+	t.Parallel()
 	for _, c := range []struct {
 		model, cable string
 		ask          units.Metres
@@ -202,7 +212,7 @@ func TestRealLineSimulatorsGetTheirMakersCommands(t *testing.T) {
 		}},
 		{"6100", "fitted", 3990, []string{"*IDN?", "*ESR?", ":SET:CHAN:LEN 3990 ft", "*ESR?", ":SET:CHAN:LEN?"}},
 		{"6700", "fitted", 4000, []string{"*IDN?", "*ESR?", ":SET:CHAN:LINE 2, 4000 ft", "*ESR?", ":SET:CHAN:LINE?"}},
-		{"458", "fitted", 4000, []string{"sl:02:a:4000,n", "rl:02:1"}},
+		{"458", "fitted", 4000, []string{"rl:02:1", "sl:02:a:4000,n", "rl:02:1"}},
 	} {
 		t.Run(c.model, func(t *testing.T) {
 			t.Parallel()
@@ -225,12 +235,14 @@ func TestRealLineSimulatorsGetTheirMakersCommands(t *testing.T) {
 }
 
 func TestWithoutABypassTheShortestLoopIsRecorded(t *testing.T) {
+	t.Parallel()
 	got, err := openFake(t, &fakeLine{model: "458", feet: [3]int{0, 500}}, 0).Set(t.Context(), instruments.Loop{})
 	require.NoError(t, err)
 	assert.Equal(t, "fitted:0m", got.String())
 }
 
 func TestADroppedLengthIsSentOnceMore(t *testing.T) {
+	t.Parallel()
 	for deaf, works := range map[int]bool{1: true, 2: false} {
 		t.Run(strconv.Itoa(deaf), func(t *testing.T) {
 			t.Parallel()
@@ -241,6 +253,7 @@ func TestADroppedLengthIsSentOnceMore(t *testing.T) {
 }
 
 func TestCheckLoopNeedsNoConnection(t *testing.T) {
+	t.Parallel()
 	loop := instruments.Loop{Cable: "B05a", Length: 100}
 	assert.NoError(t, instruments.LineSimulatorConfig{}.CheckLoop(loop))
 	assert.NoError(t, instruments.LineSimulatorConfig{Driver: "sim"}.CheckLoop(loop))

@@ -15,8 +15,10 @@ import (
 const (
 	// probeTimeout bounds the wait for an answer that the instrument may never give.
 	probeTimeout = 2 * time.Second
-	// maxUnanswered is the number of ignored queries after which no optional setting is read back.
+	// maxUnanswered is the number of ignored queries after which silence is no surprise, and
+	// an optional setting's read-back gets only glanceTimeout.
 	maxUnanswered = 2
+	glanceTimeout = 250 * time.Millisecond
 	// closeTimeout bounds the clean-up, which also runs after a cancellation.
 	closeTimeout = 3 * time.Second
 )
@@ -36,6 +38,8 @@ type link struct {
 	// unknown holds the optional messages that were rejected or ignored. They are not sent again.
 	unknown    map[string]bool
 	unanswered int
+	// barred holds those of them that the instrument knows but would not carry out.
+	barred map[string]bool
 	// missed holds the queries that we cannot do without, and that met silence when first asked.
 	missed map[string]bool
 	// broken says that the stream may be out of step, or the instrument in an unknown state.
@@ -47,7 +51,7 @@ func dial(ctx context.Context, address string, options scpi.Options, log zerolog
 	if err != nil {
 		return nil, err
 	}
-	return &link{Session: session, log: log, unknown: map[string]bool{}, missed: map[string]bool{}}, nil
+	return &link{Session: session, log: log, unknown: map[string]bool{}, barred: map[string]bool{}, missed: map[string]bool{}}, nil
 }
 
 // Query asks something that we cannot do without. The session never repeats a query that went
@@ -106,7 +110,11 @@ func (l *link) identify(ctx context.Context) error {
 	}
 	id, err := parseIdentity(reply)
 	if err != nil {
-		return err
+		// A simple device may answer in a form of its own. A stray line would not come twice.
+		if again, lost := l.Query(ctx, "*IDN?"); lost != nil || again != reply || reply == "" {
+			return err
+		}
+		id = Identity{Model: reply}
 	}
 	if l.id != (Identity{}) && id != l.id {
 		return fmt.Errorf("%w: %.80q in place of %s %s, serial number %s", errOtherInstrument, reply, l.id.Maker, l.id.Model, l.id.Serial)
@@ -120,7 +128,7 @@ func (l *link) clearOldErrors(ctx context.Context) error {
 	const query = "SYST:ERR?"
 	if !l.errorQueue {
 		reply, answered, err := l.ask(ctx, query)
-		if err != nil || !answered {
+		if err != nil || !answered || reply == "" {
 			return err
 		}
 		l.errorQueue = true
@@ -144,16 +152,35 @@ func (l *link) queued(ctx context.Context) ([]scpi.InstrumentError, error) {
 	return l.Errors(ctx)
 }
 
-// ask sends a query that the instrument may ignore.
+// ask sends a query that the instrument may not know.
 func (l *link) ask(ctx context.Context, query string) (reply string, answered bool, err error) {
+	return l.askWithin(ctx, query, probeTimeout)
+}
+
+// glance is ask for an optional setting. It waits less for an instrument that has a habit of silence.
+func (l *link) glance(ctx context.Context, query string) (reply string, answered bool, err error) {
+	if l.unanswered < maxUnanswered {
+		return l.ask(ctx, query)
+	}
+	return l.askWithin(ctx, query, glanceTimeout)
+}
+
+func (l *link) askWithin(ctx context.Context, query string, limit time.Duration) (reply string, answered bool, err error) {
 	if l.unknown[query] {
 		return "", false, nil
 	}
-	brief, cancel := context.WithTimeout(ctx, probeTimeout)
+	brief, cancel := context.WithTimeout(ctx, limit)
 	defer cancel()
 	reply, err = l.Session.Query(brief, query)
-	if err == nil || ctx.Err() != nil || !errors.Is(err, scpi.ErrTimeout) && !errors.Is(err, context.DeadlineExceeded) {
-		return reply, err == nil, err
+	if err == nil {
+		// A filler may come with an error, for which the next command must not be blamed.
+		queued, err := l.queued(ctx)
+		_, refused := firstError(queued)
+		l.unknown[query] = refused && (reply == "" || reply == "0")
+		return reply, err == nil && !l.unknown[query], err
+	}
+	if ctx.Err() != nil || !errors.Is(err, scpi.ErrTimeout) && !errors.Is(err, context.DeadlineExceeded) {
+		return "", false, err
 	}
 	l.log.Info().Str("query", query).Msg("the instrument does not answer this, so it will not be asked again")
 	l.unknown[query] = true
@@ -161,6 +188,9 @@ func (l *link) ask(ctx context.Context, query string) (reply string, answered bo
 	_, err = l.queued(ctx)
 	return "", false, err
 }
+
+// executionError is the first of SCPI's codes for a command that was understood but not carried out.
+const executionError = -200
 
 // try sends a command that the instrument may reject.
 func (l *link) try(ctx context.Context, message string) (accepted bool, err error) {
@@ -176,7 +206,7 @@ func (l *link) try(ctx context.Context, message string) (accepted bool, err erro
 	}
 	if refusal, refused := firstError(queued); refused {
 		l.log.Debug().Str("command", message).Str("error", refusal.Error()).Msg("going on without this command")
-		l.unknown[message] = true
+		l.unknown[message], l.barred[message] = true, refusal.Code <= executionError
 		return false, nil
 	}
 	return true, nil
@@ -231,10 +261,11 @@ func (l *link) enforce(ctx context.Context, rule Rule) error {
 		return l.verify(ctx, rule)
 	}
 	accepted, err := l.try(ctx, rule.Set)
-	if err != nil || !accepted || rule.Query == "" || l.unanswered >= maxUnanswered {
+	// An offset that the instrument has, but would not clear, still shifts every level.
+	if err != nil || !accepted && !l.barred[rule.Set] || rule.Query == "" {
 		return err
 	}
-	reply, answered, err := l.ask(ctx, rule.Query)
+	reply, answered, err := l.glance(ctx, rule.Query)
 	if answered && rule.understands(reply) && !rule.accepts(reply) {
 		return mismatchError(rule.Query, reply, rule.Expect[0])
 	}

@@ -2,7 +2,6 @@ package instruments
 
 import (
 	"context"
-	"errors"
 	"fmt"
 
 	"github.com/rs/zerolog"
@@ -157,54 +156,4 @@ func (a *analyzer) couple(ctx context.Context) error {
 	}
 	a.dc = a.config.DCCoupling
 	return a.verify(ctx, Rule{Query: m.Coupling.Query, Expect: []string{want}})
-}
-
-// Close stops the sweep and leaves the gate off, the trigger free, the input AC-coupled,
-// the preamplifier off and the attenuator at its highest.
-func (a *analyzer) Close() error {
-	if a.closed {
-		return nil
-	}
-	a.closed = true
-	var unsafe error
-	if a.commands != nil {
-		ctx, cancel := context.WithTimeout(context.Background(), closeTimeout)
-		defer cancel()
-		if unsafe = a.makeSafe(ctx); transient(unsafe) && ctx.Err() == nil {
-			a.broken = true
-			unsafe = a.makeSafe(ctx)
-		}
-		if unsafe != nil {
-			unsafe = a.named(fmt.Errorf("could not leave it in a safe state, so check its coupling and attenuation: %w", unsafe))
-		}
-	}
-	return errors.Join(unsafe, a.Session.Close())
-}
-
-func (a *analyzer) makeSafe(ctx context.Context) error {
-	if err := a.mend(ctx, a.identify); err != nil {
-		return err
-	}
-	m := a.commands
-	for _, message := range []string{
-		m.Abort, m.Coupling.with("AC"), m.Preamp.with("OFF"),
-		m.Attenuation.with(number(float64(m.Limits.MaxAttenuation))),
-		m.Gate.with("OFF"), m.TriggerSource.with(m.Sources.FreeRun),
-	} {
-		if message == "" {
-			continue
-		}
-		if err := a.Write(ctx, message); err != nil {
-			return err
-		}
-	}
-	// An answer also shows that the commands have arrived, before the connection goes.
-	if _, err := a.queued(ctx); err != nil {
-		return err
-	}
-	if m.Coupling.present() {
-		return a.verify(ctx, Rule{Query: m.Coupling.Query, Expect: []string{"AC"}})
-	}
-	_, err := a.Query(ctx, m.Attenuation.Query)
-	return err
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strings"
 	"time"
 
 	"psdbench/scpi"
@@ -49,7 +50,7 @@ func (l *link) persist(ctx context.Context, restore, job func(context.Context) e
 		if first == nil {
 			first = err
 		}
-		if attempt == maxAttempts || timeouts == maxTimeouts || silent && err.Error() == previous {
+		if attempt == maxAttempts || timeouts == maxTimeouts || silent && strings.Contains(previous, err.Error()) {
 			return giveUp(first, err, attempt)
 		}
 		previous = err.Error()
@@ -66,8 +67,10 @@ func giveUp(first, last error, attempts int) error {
 	if errors.Is(last, scpi.ErrProtocol) {
 		advice = "see the transcript, and check that the driver fits the model"
 	}
-	if first.Error() != last.Error() {
+	if !strings.Contains(first.Error(), last.Error()) {
 		last = fmt.Errorf("%w; then %w", first, last)
+	} else if last = first; errors.Is(first, scpi.ErrUnanswered) {
+		advice = "check that the driver fits the model or, if nothing is answered, the power and cable"
 	}
 	return fmt.Errorf("gave up after %d tries: %w: %s", attempts, last, advice)
 }

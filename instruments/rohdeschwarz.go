@@ -35,7 +35,8 @@ func fswMap(string) AnalyzerMap {
 		Setup: []Rule{
 			must("INIT:CONT", "OFF"),
 			// At 75 Ω the analyzer adds the loss of a matching pad that may not be there.
-			should("INP:IMP", "50"),
+			// No input has 0 Ω: that is the answer of firmware that does not know the query.
+			should("INP:IMP", "50", "0"),
 			should("DISP:TRAC1:Y:RLEV:OFFS", "0"),
 			should("FREQ:OFFS", "0"),
 			should("DISP:TRAC1:MODE", "WRIT"),

@@ -15,7 +15,7 @@ var (
 		Cables: []CableName{{"26AWG", "VARIABLE_26_AWG"}, {"24AWG", "VARIABLE_24_AWG"}},
 		Length: Command{Set: ":SET:CHAN:LINE {value} ft", Query: ":SET:CHAN:LINE?"},
 		Unit:   units.Foot, Step: 1, Tolerance: dlsTolerance,
-		Done: EventStatus, Settle: dlsSettle,
+		Done: EventStatus, Settle: dlsSettle, UnsureQueries: true,
 	}}
 	dls6100 = lineFamily{regexp.MustCompile(`(?i)DLS[ -]?6100`), LineSimulatorMap{
 		Name:   "dls6100",

@@ -23,7 +23,15 @@ func (a *analyzer) Sweep(ctx context.Context, want Settings) (Trace, error) {
 	var trace Trace
 	err := a.persist(ctx, a.setUp, func(ctx context.Context) (err error) {
 		trace, err = a.sweepOnce(ctx, want)
-		if errors.Is(err, errUnfinished) && want.Trigger != FreeRun && a.lacksTrigger(ctx, want) {
+		if !errors.Is(err, errUnfinished) || want.Trigger == FreeRun {
+			return err
+		}
+		a.log.Warn().Msg("the sweep has not ended: trying the trigger")
+		a.broken = true
+		if lost := a.mend(ctx, a.setUp); lost != nil {
+			return fmt.Errorf("%w; then %w", err, lost)
+		}
+		if a.lacksTrigger(ctx, want) {
 			return a.noTrigger(want)
 		}
 		return err
@@ -153,7 +161,6 @@ func (a *analyzer) lacksTrigger(ctx context.Context, want Settings) bool {
 	short.Points, short.Time, short.RBW = a.caps.MinPoints, time.Millisecond, units.MHz
 	short.Span.To = min(want.Span.To, want.Span.From+units.MHz)
 	attempt := func(limit time.Duration) (hung bool, err error) {
-		a.broken = true
 		if err := a.mend(ctx, a.setUp); err != nil {
 			return false, err
 		}
@@ -169,7 +176,7 @@ func (a *analyzer) lacksTrigger(ctx context.Context, want Settings) bool {
 	if hung, _ := attempt(probeTimeout); !hung {
 		return false
 	}
-	short.Trigger = FreeRun
+	short.Trigger, a.broken = FreeRun, true
 	_, err := attempt(time.Minute)
 	return err == nil
 }
