@@ -43,8 +43,12 @@ func (c *console) ask(ctx context.Context, question string) error {
 	case <-ctx.Done():
 		return ctx.Err()
 	}
-	// A late answer to a question that timed out must not confirm this one.
-	if c.answer == nil || len(c.answer) > 0 {
+	select {
+	case <-c.answer: // A late answer to a question that timed out must not confirm this one.
+		c.answer = nil
+	default:
+	}
+	if c.answer == nil {
 		next := make(chan answer, 1)
 		c.answer = next
 		go func() {
