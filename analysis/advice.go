@@ -6,12 +6,17 @@ import (
 	"strings"
 
 	"psdbench/masks"
+	"psdbench/units"
 )
 
 // advice is why a check is inconclusive, and what to do about it.
 type advice struct{ reason, remedy string }
 
-const quieten = "Take loss out of the path, filter the passband out ahead of the analyzer, or use a quieter analyzer."
+const (
+	quieten        = "Take loss out of the path, filter the passband out ahead of the analyzer, or use a quieter analyzer."
+	narrowTheGuard = "Reduce the lab's uncertainty, or agree on simple acceptance with the customer."
+	findTheChange  = "The transmitter or the bench is not steady: find what changed, and measure again."
+)
 
 func join(sentences ...string) string {
 	return strings.Join(strings.Fields(strings.Join(sentences, " ")), " ")
@@ -33,7 +38,7 @@ func (f *finding) advise(why cause, r reading) advice {
 		return advice{reads + ", but it also holds " + f.otherSignal(r) + ", so it is only an upper bound.", f.unmix(r)}
 	case steepEdge:
 		return advice{
-			fmt.Sprintf("%s, but it lies beside a step in the mask, where a %v filter reads high.", reads, r.s.RBW),
+			fmt.Sprintf("%s, but it lies beside a step in the mask, where a resolution of %v reads high.", reads, r.resolution()),
 			f.sweepNarrow(r),
 		}
 	case notAttributed:
@@ -47,10 +52,9 @@ func (f *finding) advise(why cause, r reading) advice {
 			"Sweep again with the RMS detector and power averaging.",
 		}
 	case guardBand:
-		return advice{
-			fmt.Sprintf("%s, inside the guard band of %.2f dB.", reads, f.ruleFor(r.s).guard(r.at)),
-			"Reduce the lab's uncertainty, or agree on simple acceptance with the customer.",
-		}
+		return advice{fmt.Sprintf("%s, inside the guard band of %.2f dB.", reads, f.ruleFor(r.s).guard(r.at)), narrowTheGuard}
+	case unsteady:
+		return advice{reads + ", and a later sweep with the same settings did not show it.", findTheChange}
 	case tooCoarse:
 		return advice{fmt.Sprintf("%s, which is too close to call with a %v filter.", reads, r.s.RBW), f.sweepNarrow(r)}
 	default:
@@ -69,7 +73,13 @@ func (f *finding) adviseNoise(reads string, r reading) advice {
 	if math.IsInf(float64(doubt), 0) {
 		reason = reads + ", from too few samples to bound it."
 	}
+	guard := rule.guard(r.at)
+	if guard > 0 {
+		reason += fmt.Sprintf(" It must be clear of the guard band of %.2f dB.", guard)
+	}
 	switch {
+	case guard > 0 && (above <= settled || units.DB(math.Abs(float64(r.margin))) < guard):
+		return advice{reason, narrowTheGuard}
 	case r.s.Sweep == nil:
 		return advice{reason, "Record for longer."}
 	case f.nominalFloor(r) > r.psd/4:
@@ -105,5 +115,13 @@ func (f *finding) sweepNarrow(r reading) string {
 	if f.Kind == masks.Power {
 		window = f.Span
 	}
-	return fmt.Sprintf("Sweep %v with an RBW of at most %v.", window, r.s.RBW/10)
+	return fmt.Sprintf("Sweep %v with an RBW of at most %v.", window, r.resolution()/10)
+}
+
+// resolution is the RBW behind a reading, or a saved trace's spacing there if that is wider.
+func (r reading) resolution() units.Hz {
+	if r.s.Sweep != nil {
+		return r.s.RBW
+	}
+	return max(r.s.RBW, units.Hz(math.Round(float64(r.s.spacingAt(r.at)))))
 }

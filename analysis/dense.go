@@ -13,7 +13,7 @@ import (
 // differ from one reading to the next, so they rule that out.
 func (f *finding) dense(v view) bool {
 	return v.s.Sweep == nil && v.s.shape == 0 && !f.j.GuardBand && v.check.RBW == f.MBW &&
-		2*listedPerMBW*v.s.step <= f.MBW && v.centres.Width() > 2*f.MBW
+		2*listedPerMBW*v.s.step <= f.MBW && v.centres.Width() > 2*f.MBW && v.s.widest*tolerance < f.MBW && !v.s.bridge
 }
 
 // judgeDense gives the result of judging each of the view's readings, in far less time.

@@ -16,6 +16,7 @@ type cause int
 // The causes, the most telling first.
 const (
 	analyzersOwn cause = iota
+	unsteady
 	mixedSignal
 	steepEdge
 	notAttributed
@@ -33,6 +34,8 @@ type finding struct {
 	check *masks.Check
 	// covered is the centre frequencies that were measured well enough to pass.
 	covered spans
+	// deciding is the series that have covered it.
+	deciding []*series
 	// failure is the worst exceedance that is the transmitter's, and open the worst reading left open by each cause.
 	failure *reading
 	open    [causes]*reading
@@ -96,7 +99,7 @@ func (f *finding) conclude() {
 	case *f.WorstMargin < 0:
 		f.inconclusive(advice{
 			fmt.Sprintf("A repeated reading%s was %.2f dB over the limit, where the first was under it.", f.where(f.WorstAt), -*f.WorstMargin),
-			"The transmitter or the bench is not steady: find what changed, and measure again.",
+			findTheChange,
 		})
 	default:
 		f.Verdict = Pass

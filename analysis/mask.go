@@ -7,7 +7,6 @@ import (
 	"sort"
 
 	"psdbench/internal/bigslice"
-	"psdbench/masks"
 	"psdbench/units"
 )
 
@@ -27,8 +26,11 @@ func (f *finding) judgeMask() {
 				}
 				views++
 			}
+			if f.judgePartial(s) {
+				views++
+			}
 		}
-		f.covered = union(f.covered, added)
+		f.covered, f.deciding = union(f.covered, added), append(f.deciding, tier...)
 	}
 	if views > 1 {
 		points := f.Points
@@ -81,7 +83,11 @@ func (vj *viewJudge) judge(at units.Hz, e estimate) (limit units.DBmPerHz, settl
 	if len(vj.decided) > 0 {
 		// A point stands for its whole cell, so it gives way only if all of that is decided.
 		i := sort.Search(len(vj.decided), func(i int) bool { return vj.decided[i].To >= at })
-		if d := vj.decided[i:]; len(d) > 0 && d[0].From-slack <= max(at-s.step/2, vj.centres.From) && min(at+s.step/2, vj.centres.To) <= d[0].To+slack {
+		half := s.spacingAt(at) / 2
+		if d := vj.decided[i:]; len(d) > 0 && d[0].From-slack <= max(at-half, vj.centres.From) && min(at+half, vj.centres.To) <= d[0].To+slack {
+			if s.Sweep != nil {
+				f.recall(s, at, e, vj.rule)
+			}
 			return 0, false
 		}
 	}
@@ -156,43 +162,4 @@ func (f *finding) weigh(r reading, rule rule, side side) bool {
 		return true
 	}
 	return false
-}
-
-// leaksFromEdge reports whether a transmitter that only rides the mask would give this reading,
-// because the skirt of the RBW filter reaches a higher part of the mask beside the window.
-func (f *finding) leaksFromEdge(r reading) bool {
-	c, rbw := f.check, r.s.RBW
-	if c.Kind == masks.Power || c.RBW < c.MBW || rbw == 0 {
-		return false
-	}
-	window := units.Span{From: r.at, To: r.at}
-	if !r.s.direct(c) {
-		window = c.Window(r.at)
-	}
-	reach := units.Span{From: max(window.From-2.5*rbw, 1), To: window.To + 2.5*rbw}
-	if highest, _ := c.Mask.Max(reach); !(highest >= toPSD(r.psd)) {
-		return false
-	}
-	// The filter's power response is a normal density, so its weight on a slice of the mask
-	// is a difference of error functions, which a summed window averages over its centres.
-	const slices, centres = 200, 16
-	sigma := float64(rbw) / (2 * math.Sqrt(2*math.Ln2))
-	below := func(f units.Hz) (share float64) {
-		for k := range centres {
-			centre := window.From + window.Width()*(units.Hz(k)+0.5)/centres
-			share += math.Erfc(float64(centre-f)/sigma/math.Sqrt2) / 2 / centres
-		}
-		return share
-	}
-	var riding float64
-	lower := below(reach.From)
-	for i := range slices {
-		slice := units.Span{From: reach.From + reach.Width()*units.Hz(i)/slices, To: reach.From + reach.Width()*units.Hz(i+1)/slices}
-		upper := below(slice.To)
-		if level := c.Mask.At((slice.From + slice.To) / 2).MilliwattsPerHz(); level > 0 && !math.IsInf(level, 0) {
-			riding += level * (upper - lower)
-		}
-		lower = upper
-	}
-	return riding >= r.psd
 }

@@ -1,6 +1,7 @@
 package analysis
 
 import (
+	"math"
 	"slices"
 
 	"psdbench/masks"
@@ -63,14 +64,44 @@ func appendHighest(out []slab, tier []*series, span units.Span, rbw units.Hz) []
 	return append(out, best)
 }
 
+// powerSlabs cuts up the band. What is left over goes to the saved traces whose filters reach it:
+// the last point of a sweep has read half an RBW further, however close the points lie.
+func (f *finding) powerSlabs() []slab {
+	all := f.j.byRole[Measure]
+	out := slabs(all, f.check, f.Subframe, 0)
+	var has spans
+	for _, b := range out {
+		has = append(has, b.span)
+	}
+	left := rangesOf(f.check).without(union(has))
+	for _, s := range slices.Concat(tiers(all, f.check, f.Subframe)...) {
+		if s.Sweep != nil || s.bridge {
+			continue
+		}
+		for _, i := range []int{s.cellAt(s.own.From + slack/2), s.cellAt(s.own.To - slack/2)} {
+			read := units.Span{From: s.freq[i] - s.RBW/2, To: s.freq[i] + s.RBW/2}
+			for _, span := range left.within(read) {
+				if span.Width() > slack && overlap(span, s.own).Width() <= slack && !math.IsNaN(s.psd[i]) {
+					out, left = append(out, slab{span, s, estimate{s.psd[i], s.shape}}), left.without(spans{span})
+				}
+			}
+		}
+	}
+	return out
+}
+
 // judgePower integrates the PSD over the band (G.9700 7.4). A part of the band can show a failure, but not a pass.
 func (f *finding) judgePower() {
 	f.MaxPower = new(f.check.MaxPower)
-	var total, variance, mixed float64
-	var main slab
-	for _, b := range slabs(f.j.byRole[Measure], f.check, f.Subframe, 0) {
+	// most is the power that the readings allow, given that some detectors read low.
+	var total, most, variance, mixed float64
+	var main, lowest slab
+	for _, b := range f.powerSlabs() {
 		p := b.milliwatts()
-		total += p
+		total, most = total+p, most+p*b.s.Detector.mayHide().Ratio()
+		if lowest.s == nil || b.s.Detector.mayHide() > lowest.s.Detector.mayHide() {
+			lowest = b
+		}
 		if b.shape > 0 {
 			variance += p * p / b.shape
 		}
@@ -96,6 +127,9 @@ func (f *finding) judgePower() {
 	}
 	keepWorse(&f.worst, r)
 	rule := f.ruleFor(main.s)
+	if rule.mayHide = units.Decibels(most / total); main.s.Sweep == nil && r.margin >= 0 {
+		r.s = lowest.s // Its detector is the one to name, if the margin is too small.
+	}
 	switch side := rule.side(r); {
 	case side == over && total-mixed <= f.check.MaxPower.Milliwatts():
 		keepWorse(&f.open[mixedSignal], r)

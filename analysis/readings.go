@@ -20,6 +20,9 @@ type view struct {
 // direct reports whether the series was swept at the check's own bandwidth, so that its points need no summing.
 func (s *series) direct(c *masks.Check) bool { return s.RBW*tolerance >= c.MBW }
 
+// fills reports whether cell i is by itself as wide as the check's window, so that it is read as it stands.
+func (s *series) fills(c *masks.Check, i int) bool { return s.grainOf(i)*tolerance >= c.MBW }
+
 // views returns where s can serve check c.
 func (s *series) views(c *masks.Check) []view {
 	var out []view
@@ -39,7 +42,12 @@ func (s *series) centres(c *masks.Check, r masks.Range, st stretch) (masks.Range
 	has := s.cells(st.first, st.end)
 	if !s.direct(c) {
 		offset := c.Window(0)
-		has = units.Span{From: has.From - offset.From - slack/2, To: has.To - offset.To + slack/2}
+		if !s.fills(c, st.first) {
+			has.From -= offset.From + slack/2
+		}
+		if !s.fills(c, st.end-1) {
+			has.To -= offset.To - slack/2
+		}
 	}
 	if has = overlap(has, s.own); has.Width() < 0 {
 		return masks.Range{}, false
@@ -62,7 +70,7 @@ func (s *series) gridPoint(i int, direction units.Hz, has units.Span) units.Hz {
 	if !has.Contains(s.freq[i]) {
 		return s.freq[i]
 	}
-	return s.freq[i] + direction*(s.edge(i+1)-s.edge(i))
+	return s.freq[i] + direction*s.grainOf(i)
 }
 
 // readings yields the PSD in the check's bandwidth at each centre frequency, rising.
@@ -79,11 +87,36 @@ func (v view) readings() iter.Seq2[units.Hz, estimate] {
 		has := v.s.cells(v.st.first, v.st.end)
 		w := newWindow(v.s, v.st, v.check.Window(v.centres.From).From)
 		for f := range v.sumCentres() {
-			if span := overlap(v.check.Window(f), has); span.Width() > 0 && !yield(f, v.s.mean(w.over(span), span.Width())) {
+			span := overlap(v.check.Window(f), has)
+			if span.Width() <= 0 {
+				continue
+			}
+			e, counts := v.s.mean(w.over(span), span.Width()), true
+			if v.s.widest*tolerance >= v.check.MBW {
+				e, counts = v.coarsely(f, e)
+			}
+			if counts && !yield(f, e) {
 				return
 			}
 		}
 	}
+}
+
+// coarsely returns the reading at f, given the window's sum, where the points may lie a whole MBW apart.
+// Such a point is its own reading. A window between two of them holds what lies up to an MBW
+// away, so it counts only if it is over the mask that far out.
+func (v view) coarsely(f units.Hz, sum estimate) (e estimate, counts bool) {
+	i := min(max(v.s.cellAt(f), v.st.first), v.st.end-1)
+	switch {
+	case !v.s.fills(v.check, i):
+		return sum, true
+	case math.Abs(float64(v.s.freq[i]-f)) <= float64(slack):
+		return estimate{v.s.psd[i], v.s.shape}, true
+	case !v.endsRange(f) || v.centres.Width() == 0:
+		return sum, true
+	}
+	highest, _ := v.check.Mask.Max(units.Span{From: max(f-v.check.MBW, 0), To: f + v.check.MBW})
+	return sum, toPSD(sum.psd) > highest
 }
 
 // points yields the trace's own points among the centres, with their cells. A range that is
@@ -92,7 +125,7 @@ func (v view) points() iter.Seq2[units.Hz, int] {
 	return func(yield func(units.Hz, int) bool) {
 		found := false
 		for i := max(v.s.cellAt(v.centres.From), v.st.first); i < v.st.end && v.s.freq[i] <= v.centres.To; i++ {
-			if v.centres.Contains(v.s.freq[i]) {
+			if v.centres.Contains(v.s.freq[i]) && v.s.own.Contains(v.s.freq[i]) {
 				if found = true; !yield(v.s.freq[i], i) {
 					return
 				}

@@ -38,15 +38,9 @@ type rule struct {
 }
 
 func (f *finding) ruleFor(s *series) rule {
-	r := rule{f: f, z: f.j.z}
+	r := rule{f: f, z: f.j.z, mayHide: s.Detector.mayHide()}
 	if f.j.AsRead {
 		r.z = 0
-	}
-	switch s.Detector {
-	case LogAverage:
-		r.mayHide = logAverageBias
-	case Minimum:
-		r.mayHide = units.DB(math.Inf(1))
 	}
 	if !s.gated() && f.j.timing.continuous() {
 		r.mayAdd = -units.Decibels(s.Duty)
@@ -62,6 +56,18 @@ func (f *finding) ruleFor(s *series) rule {
 		r.mayHide += scallop(s.step, s.RBW)
 	}
 	return r
+}
+
+// mayHide returns how low the detector can read a noise-like signal.
+func (d Detector) mayHide() units.DB {
+	switch d {
+	case LogAverage:
+		return logAverageBias
+	case Minimum:
+		return units.DB(math.Inf(1))
+	default:
+		return 0
+	}
 }
 
 func (r rule) guard(at units.Hz) units.DB {

@@ -21,6 +21,9 @@ type series struct {
 	*Capture
 	freq []units.Hz
 	psd  []float64 // mW/Hz
+	// edges and grain are nil unless some cell ends elsewhere: at a gap, a seam or a change of spacing.
+	// They then hold every cell's bounds, and the resolution that its spacing gives it.
+	edges, grain []units.Hz
 	// own is the part that came from this capture. The rest is borrowed from its neighbours.
 	own units.Span
 	// step is the mean spacing, and widest the greatest.
@@ -29,6 +32,9 @@ type series struct {
 	shape float64
 	// holed says that some cell is missing.
 	holed bool
+	// bridge marks the end of a saved trace joined to unlike neighbours, and lentRBW is the widest of their RBWs.
+	bridge  bool
+	lentRBW units.Hz
 }
 
 // newSeries applies PSD = reading − 10·log10(ENBW) + path loss − 10·log10(duty).
@@ -55,7 +61,7 @@ func newSeries(c *Capture, path Path) *series {
 	if c.Sweep != nil {
 		s.pool()
 	}
-	s.markGaps()
+	s.layOut()
 	s.own = s.cells(0, len(s.freq))
 	return s
 }
@@ -99,49 +105,11 @@ func (s *series) pool() {
 	s.shape *= float64(k)
 }
 
-// markGaps puts missing cells where rows are absent, so that the cells beside a gap do not stretch over it.
-// A gap is a spacing wider than the RBW, and half as wide again as the spacing on its finer side,
-// unless the trace goes on at that wider spacing.
-func (s *series) markGaps() {
-	var freq []units.Hz
-	var psd []float64
-	copied := 0
-	for i := 1; i < len(s.freq); i++ {
-		step := s.freq[i] - s.freq[i-1]
-		before, after := s.spacing(i-1), s.spacing(i+1)
-		if step <= tolerance*s.RBW || step <= 1.5*before && step <= 1.5*after || s.repeats(i, -1) || s.repeats(i, 1) {
-			if step > s.widest {
-				s.widest = step
-			}
-			continue
-		}
-		pad := min(before, after, step/2.001)
-		freq = append(append(freq, s.freq[copied:i]...), s.freq[i-1]+pad, s.freq[i]-pad)
-		psd = append(append(psd, s.psd[copied:i]...), math.NaN(), math.NaN())
-		copied = i
-	}
-	if copied > 0 {
-		s.freq, s.psd, s.holed = append(freq, s.freq[copied:]...), append(psd, s.psd[copied:]...), true
-	}
-}
-
-// spacing returns the distance from point i−1 to point i, or +Inf beyond the ends.
-func (s *series) spacing(i int) units.Hz {
-	if i < 1 || i >= len(s.freq) {
-		return units.Hz(math.Inf(1))
-	}
-	return s.freq[i] - s.freq[i-1]
-}
-
-// repeats reports whether the spacing below point i goes on for two more points in one direction.
-func (s *series) repeats(i, direction int) bool {
-	alike := func(j int) bool { ratio := s.spacing(j) / s.spacing(i); return ratio > 1/1.5 && ratio < 1.5 }
-	return alike(i+direction) && alike(i+2*direction)
-}
-
 // edge returns the lower edge of cell i. With i = len(s.freq) it is the upper edge of the last cell.
 func (s *series) edge(i int) units.Hz {
 	switch last := len(s.freq) - 1; {
+	case s.edges != nil:
+		return s.edges[i]
 	case i == 0:
 		return s.freq[0] - (s.freq[1]-s.freq[0])/2
 	case i > last:
@@ -152,6 +120,25 @@ func (s *series) edge(i int) units.Hz {
 
 func (s *series) cells(from, to int) units.Span {
 	return units.Span{From: s.edge(from), To: s.edge(to)}
+}
+
+// grainOf returns the resolution of cell i, leaving the series' own RBW aside.
+func (s *series) grainOf(i int) units.Hz {
+	if s.grain != nil {
+		return s.grain[i]
+	}
+	return s.edge(i+1) - s.edge(i)
+}
+
+// even reports whether the mean spacing holds everywhere.
+func (s *series) even() bool { return s.widest <= tolerance*s.step }
+
+// spacingAt returns the spacing of the points about f.
+func (s *series) spacingAt(f units.Hz) units.Hz {
+	if s.even() {
+		return s.step
+	}
+	return s.grainOf(s.cellAt(f))
 }
 
 // cellAt returns the cell that holds f, or the nearest one.
@@ -175,7 +162,7 @@ func (s *series) stretches(bounds units.Span, rbw units.Hz) []stretch {
 	var out []stretch
 	for i := first; i < end; i++ {
 		switch last := len(out) - 1; {
-		case math.IsNaN(s.psd[i]) || s.edge(i+1)-s.edge(i) > limit:
+		case math.IsNaN(s.psd[i]) || s.grainOf(i) > limit:
 		case last >= 0 && out[last].end == i:
 			out[last].end++
 		default:
@@ -187,6 +174,21 @@ func (s *series) stretches(bounds units.Span, rbw units.Hz) []stretch {
 
 // resolution is the larger of the RBW and the point spacing.
 func (s *series) resolution() units.Hz { return max(s.RBW, s.step) }
+
+// resolutionIn is the worst resolution of the series' own readings within bounds.
+func (s *series) resolutionIn(bounds units.Span) units.Hz {
+	if s.even() || s.Sweep != nil {
+		return s.resolution()
+	}
+	bounds = overlap(bounds, s.own)
+	worst := s.RBW
+	for i, last := s.cellAt(bounds.From), s.cellAt(bounds.To-slack); i <= last; i++ {
+		if !math.IsNaN(s.psd[i]) {
+			worst = max(worst, s.grainOf(i))
+		}
+	}
+	return worst
+}
 
 // density is the number of independent samples a hertz: how much time was spent here.
 func (s *series) density() float64 { return s.shape / float64(s.step) }

@@ -1,6 +1,7 @@
 package analysis
 
 import (
+	"math"
 	"slices"
 
 	"psdbench/masks"
@@ -10,6 +11,10 @@ import (
 const (
 	// signalWithin is how far under its expected level a transmitter may be and still count as on.
 	signalWithin units.DB = 25
+	// overFloor is how far a signal must stand over the noise of saved traces.
+	overFloor units.DB = 3
+	// highestFloor is the stop band's limit. Noise above it cannot pass for a transmitter, since it fails there.
+	highestFloor units.DBmPerHz = -100
 	// signalShare is how much of the measured passband must hold a signal. A spur is not one.
 	signalShare = 0.1
 	// noiseRise is the share of a step in attenuation by which a band of noise alone must seem to rise.
@@ -59,10 +64,10 @@ func (j *judge) signalIn(t masks.Transmission) presence {
 	if quick := j.byRole[Level]; len(quick) > 0 && measured() < rangesOf(band).width()/2 {
 		pieces = slabs(quick[len(quick)-1:], band, quick[len(quick)-1].Subframe, width)
 	}
-	expected := j.expectedLevel(t)
+	expected, floor := j.expectedLevel(t), j.savedFloor(t.Subframe)
 	var lit units.Hz
 	for _, b := range pieces {
-		if toPSD(b.psd) >= expected((b.span.From+b.span.To)/2)-units.DBmPerHz(signalWithin) {
+		if toPSD(b.psd) >= max(expected((b.span.From+b.span.To)/2)-units.DBmPerHz(signalWithin), floor+units.DBmPerHz(overFloor)) {
 			lit += b.span.Width()
 		}
 	}
@@ -74,6 +79,35 @@ func (j *judge) signalIn(t masks.Transmission) presence {
 	default:
 		return signalAbsent
 	}
+}
+
+// savedFloor returns the median level that saved traces show above the band, or −Inf if they show none. They cannot be
+// stepped in attenuation, so this is what tells a weak transmitter from the analyzer's noise.
+func (j *judge) savedFloor(subframe masks.Subframe) units.DBmPerHz {
+	const places = 32
+	var levels []float64
+	for i := range j.spec.Checks {
+		c := &j.spec.Checks[i]
+		if c.Kind != masks.HighBand || c.Subframe != subframe {
+			continue
+		}
+		for k := range places {
+			at := c.Span().From + c.Span().Width()*(units.Hz(k)+0.5)/places
+			for _, s := range j.byRole[Measure] {
+				if s.Sweep != nil || s.Subframe != subframe || !s.own.Contains(at) {
+					continue
+				}
+				if e, ok := s.meanOver(overlap(s.own, units.Span{From: at - c.MBW, To: at + c.MBW}), j.spec.Passband.Width()); ok {
+					levels = append(levels, e.psd)
+				}
+			}
+		}
+	}
+	if len(levels) == 0 {
+		return units.DBmPerHz(math.Inf(-1))
+	}
+	slices.Sort(levels)
+	return min(toPSD(levels[len(levels)/2]), highestFloor)
 }
 
 // toneBand is the passband less its notches and masked tones, as a check that any resolution can serve.

@@ -4,119 +4,176 @@ import (
 	"cmp"
 	"math"
 	"slices"
-	"sort"
 
-	"psdbench/masks"
 	"psdbench/units"
 )
+
+// loan is a cell of a neighbour, cut to start where the borrower's cells end.
+type loan struct {
+	units.Span
+	from *series
+	i    int
+}
 
 // stitch lends each series the cells of like series that adjoin it, up to reach on either
 // side, so that a window across a seam is whole. Each series still answers only for its own
 // centre frequencies, and where two overlap, both are judged.
+//
+// Where a saved trace meets one of another resolution, it adds a bridge: the trace's end, with the
+// other's cells lent to it. A bridge answers only for the centres that nothing else does.
 func stitch(all []*series, reach units.Hz) []*series {
 	finestFirst := slices.SortedStableFunc(slices.Values(all), func(a, b *series) int { return cmp.Compare(a.step, b.step) })
-	out := make([]*series, len(all))
-	for i, s := range all {
-		grown := *s
-		for grown.borrow(finestFirst, s.own.To+reach, true) {
+	var out, bridges, near []*series
+	for _, s := range all {
+		near = near[:0]
+		for _, n := range finestFirst {
+			if n.own.From < s.own.To+2*reach && n.own.To > s.own.From-2*reach && s.correctedLike(n) {
+				near = append(near, n)
+			}
+		}
+		below, above := s.borrow(near, -reach, s.sweptLike), s.borrow(near, reach, s.sweptLike)
+		out = append(out, s.grown(below, above))
+		if s.Sweep != nil || s.shape > 0 {
 			continue
 		}
-		for grown.borrow(finestFirst, s.own.From-reach, false) {
-			continue
+		slices.SortStableFunc(near, func(a, b *series) int { return cmp.Compare(a.resolution(), b.resolution()) })
+		saved := func(n *series) bool { return n.shape == 0 }
+		anyBelow, anyAbove := s.borrow(near, -reach, saved), s.borrow(near, reach, saved)
+		if s.needsBridge(below, anyBelow) {
+			own := units.Span{From: min(s.own.From, anyBelow[0].from.own.To), To: min(s.own.From+reach, s.own.To)}
+			bridges = append(bridges, s.bridged(own, reach, anyBelow, anyAbove))
 		}
-		out[i] = &grown
+		if s.needsBridge(above, anyAbove) {
+			own := units.Span{From: max(s.own.To-reach, s.own.From), To: max(s.own.To, anyAbove[0].from.own.From)}
+			bridges = append(bridges, s.bridged(own, reach, anyBelow, anyAbove))
+		}
 	}
-	return out
+	return append(out, bridges...)
 }
 
-// borrow extends s towards goal from one neighbour, and reports whether it found one.
-func (s *series) borrow(all []*series, goal units.Hz, upwards bool) bool {
-	end := s.freq[0]
-	if upwards {
-		end = s.freq[len(s.freq)-1]
-	}
-	if upwards == (end >= goal) {
-		return false
-	}
-	for _, n := range all {
-		step := max(s.step, n.step)
-		if end < n.freq[0]-tolerance*step || end > n.freq[len(n.freq)-1]+tolerance*step || !s.like(n) {
-			continue
-		}
-		index := func(f units.Hz) int { return sort.Search(len(n.freq), func(i int) bool { return n.freq[i] > f }) }
-		if from, to := index(end+n.step/4), min(index(goal)+1, len(n.freq)); upwards && from < to {
-			s.freq, s.psd = slices.Concat(s.freq, n.freq[from:to]), slices.Concat(s.psd, n.psd[from:to])
-		} else if from, to := max(index(goal)-1, 0), index(end-n.step/4); !upwards && from < to {
-			s.freq, s.psd = slices.Concat(n.freq[from:to], s.freq), slices.Concat(n.psd[from:to], s.psd)
-		} else {
-			continue
-		}
-		s.widest, s.holed = max(s.widest, n.widest, step), s.holed || n.holed
-		return true
-	}
-	return false
-}
-
-// like reports whether n's cells can stand beside s's in one window without flattering it:
-// they are corrected alike, and no noisier.
-func (s *series) like(n *series) bool {
+// correctedLike reports whether n is another reading of the same signal, with the same errors.
+func (s *series) correctedLike(n *series) bool {
 	if s.Capture == n.Capture || (s.Sweep == nil) != (n.Sweep == nil) {
 		return false
 	}
 	if s.Sweep != nil && (s.Sweep.Attenuation != n.Sweep.Attenuation || s.Sweep.Preamp != n.Sweep.Preamp) {
 		return false
 	}
-	return s.Role == n.Role && s.Subframe == n.Subframe && s.Rank == n.Rank && s.Detector == n.Detector &&
-		s.gated() == n.gated() && s.Mixed == n.Mixed && s.ReadsLowBelow == n.ReadsLowBelow &&
-		math.Abs(float64(s.RBW-n.RBW)) <= 0.01*float64(s.RBW) && n.density() >= 0.9*s.density() && n.shape >= 0.9*s.shape
+	return s.Role == n.Role && s.Subframe == n.Subframe && s.Rank == n.Rank &&
+		(s.Detector == n.Detector || s.Detector.unbiased() && n.Detector.unbiased()) &&
+		s.gated() == n.gated() && s.Mixed == n.Mixed && s.ReadsLowBelow == n.ReadsLowBelow
 }
 
-// precedence orders the series that could serve check c at one frequency, the deciding one first:
-// a reading of the transmitter alone, an unbiased detector, better settings, a narrow RBW summed
-// over the window (which a steep edge cannot lift), and then the longer dwell.
-func precedence(c *masks.Check, a, b *series) int {
-	narrow := func(s *series) bool { return c.MBW == c.RBW && s.resolution() <= tolerance*c.MBW/10 }
-	byKind := cmp.Or(
-		first(a.gated(), b.gated()),
-		// Among sweeps, being mixed follows from where a span starts, which says nothing of one point.
-		first(!a.Mixed || a.Sweep != nil, !b.Mixed || b.Sweep != nil),
-		first(a.Detector.unbiased(), b.Detector.unbiased()),
-	)
-	if c.Kind == masks.Power {
-		return cmp.Or(byKind, cmp.Compare(b.density(), a.density()))
+// sweptLike reports whether n's cells can stand beside s's in one window without flattering it: they are no coarser and no noisier.
+func (s *series) sweptLike(n *series) bool {
+	return math.Abs(float64(s.RBW-n.RBW)) <= 0.01*float64(s.RBW) && (s.Sweep != nil || n.resolution() <= tolerance*s.resolution()) &&
+		n.density() >= 0.9*s.density() && n.shape >= 0.9*s.shape
+}
+
+// borrow returns the cells that carry s on by reach, nearest first. A negative reach goes downwards.
+func (s *series) borrow(near []*series, reach units.Hz, suits func(*series) bool) []loan {
+	direction, last := 1, loan{s.cells(len(s.freq)-1, len(s.freq)), s, len(s.freq) - 1}
+	if reach < 0 {
+		direction, last = -1, loan{s.cells(0, 1), s, 0}
 	}
-	return cmp.Or(byKind, cmp.Compare(b.Rank, a.Rank), first(narrow(a), narrow(b)), cmp.Compare(b.density(), a.density()))
-}
-
-// first sorts true before false.
-func first(a, b bool) int {
-	switch {
-	case a == b:
-		return 0
-	case a:
-		return -1
-	default:
-		return 1
-	}
-}
-
-func (d Detector) unbiased() bool { return d == RMS || d == UnknownDetector }
-
-// tiers returns the series of one sub-frame that may serve check c, in groups of equal precedence, the deciding group first.
-func tiers(all []*series, c *masks.Check, subframe masks.Subframe) [][]*series {
-	var able []*series
-	for _, s := range all {
-		if s.Subframe == subframe && s.RBW <= tolerance*c.RBW && overlap(s.own, c.Span()).Width() >= -s.step {
-			able = append(able, s)
+	// Distances are measured outwards, so that one piece of code serves both ends.
+	sign := units.Hz(direction)
+	outer := func(cell units.Span) units.Hz { return max(sign*cell.From, sign*cell.To) }
+	inner := func(cell units.Span) units.Hz { return min(sign*cell.From, sign*cell.To) }
+	between := func(a, b units.Hz) units.Span { return units.Span{From: min(sign*a, sign*b), To: max(sign*a, sign*b)} }
+	var loans []loan
+	for goal := outer(last.Span) + sign*reach; outer(last.Span) < goal; last = loans[len(loans)-1] {
+		end := outer(last.Span)
+		k := slices.IndexFunc(near, func(n *series) bool {
+			if outer(n.own) <= end+slack || inner(n.own) > end+tolerance*max(n.widest, last.from.widest) || !suits(n) {
+				return false
+			}
+			i := n.cellAt(sign * end)
+			return inner(n.own) <= end+slack || sign*(n.freq[i]-last.from.freq[last.i]) <= tolerance*max(n.grainOf(i), last.from.grainOf(last.i))
+		})
+		if k < 0 {
+			break
+		}
+		n := near[k]
+		for i := n.cellAt(sign * (end + slack/2)); i >= 0 && i < len(n.freq) && end < goal; i += direction {
+			from, to := end, outer(n.cells(i, i+1))
+			// Any room between the two goes to the coarser cell, whose grain says what it can serve.
+			if from < inner(n.own) && n.grainOf(i) < last.from.grainOf(last.i) {
+				if from = inner(n.own); len(loans) > 0 {
+					loans[len(loans)-1].Span = between(inner(last.Span), from)
+				}
+			}
+			loans, end = append(loans, loan{between(from, to), n, i}), to
 		}
 	}
-	slices.SortStableFunc(able, func(a, b *series) int { return precedence(c, a, b) })
-	var out [][]*series
-	for i, s := range able {
-		if i == 0 || precedence(c, able[i-1], s) != 0 {
-			out = append(out, nil)
-		}
-		out[len(out)-1] = append(out[len(out)-1], s)
+	return loans
+}
+
+// grown returns s with the loans on either side.
+func (s *series) grown(below, above []loan) *series {
+	if len(below)+len(above) == 0 {
+		return s
 	}
-	return out
+	g, n := *s, len(below)+len(s.freq)+len(above)
+	g.freq, g.psd = make([]units.Hz, n), make([]float64, n)
+	copy(g.freq[len(below):], s.freq)
+	copy(g.psd[len(below):], s.psd)
+	each := func(do func(at int, l loan)) {
+		for i, l := range below {
+			do(len(below)-1-i, l)
+		}
+		for i, l := range above {
+			do(n-len(above)+i, l)
+		}
+	}
+	each(func(at int, l loan) {
+		if g.freq[at], g.psd[at] = l.from.freq[l.i], l.from.psd[l.i]; !(g.freq[at] > l.From && g.freq[at] < l.To) {
+			g.freq[at] = (l.From + l.To) / 2
+		}
+		g.widest, g.holed = max(g.widest, l.from.grainOf(l.i)), g.holed || l.from.holed
+	})
+	plain := s.edges == nil && !s.bridge
+	each(func(at int, l loan) {
+		plain = plain && l.from.edges == nil && l.Span == l.from.cells(l.i, l.i+1) &&
+			math.Abs(float64(g.edge(at)-l.From))+math.Abs(float64(g.edge(at+1)-l.To)) < 1e-6*float64(l.Width())
+	})
+	if plain {
+		return &g
+	}
+	g.edges, g.grain = make([]units.Hz, n+1), make([]units.Hz, n)
+	for i := range s.freq {
+		g.edges[len(below)+i], g.edges[len(below)+i+1], g.grain[len(below)+i] = s.edge(i), s.edge(i+1), s.grainOf(i)
+	}
+	each(func(at int, l loan) {
+		g.edges[at], g.edges[at+1], g.grain[at] = l.From, l.To, l.from.grainOf(l.i)
+		if s.bridge {
+			g.grain[at] = max(g.grain[at], l.from.RBW)
+			g.widest, g.lentRBW = max(g.widest, g.grain[at]), max(g.lentRBW, l.from.RBW)
+		}
+	})
+	return &g
+}
+
+// needsBridge reports whether one end has neighbours besides the like ones, or room before the first.
+func (s *series) needsBridge(like, all []loan) bool {
+	return len(all) > 0 && (!slices.Equal(like, all) || overlap(all[0].from.own, s.own).Width() < -slack)
+}
+
+// bridged returns a series that answers for own, from the cells and loans within reach of that.
+func (s *series) bridged(own units.Span, reach units.Hz, below, above []loan) *series {
+	first, end := s.cellAt(own.From-reach), s.cellAt(own.To+reach)+1
+	if first > 0 {
+		below = nil
+	}
+	if end < len(s.freq) {
+		above = nil
+	}
+	b := *s
+	b.own = own
+	b.bridge, b.freq, b.psd = true, s.freq[first:end], s.psd[first:end]
+	b.edges, b.grain = make([]units.Hz, end-first+1), make([]units.Hz, end-first)
+	for i := first; i < end; i++ {
+		b.edges[i-first], b.edges[i-first+1], b.grain[i-first] = s.edge(i), s.edge(i+1), s.grainOf(i)
+	}
+	return b.grown(below, above)
 }
