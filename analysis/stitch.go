@@ -39,12 +39,14 @@ func stitch(all []*series, reach units.Hz) []*series {
 		slices.SortStableFunc(near, func(a, b *series) int { return cmp.Compare(a.resolution(), b.resolution()) })
 		saved := func(n *series) bool { return n.shape == 0 }
 		anyBelow, anyAbove := s.borrow(near, -reach, saved), s.borrow(near, reach, saved)
+		var ends spans
 		if s.needsBridge(below, anyBelow) {
-			own := units.Span{From: min(s.own.From, anyBelow[0].from.own.To), To: min(s.own.From+reach, s.own.To)}
-			bridges = append(bridges, s.bridged(own, reach, anyBelow, anyAbove))
+			ends = append(ends, units.Span{From: min(s.own.From, anyBelow[0].from.own.To), To: min(s.own.From+reach, s.own.To)})
 		}
 		if s.needsBridge(above, anyAbove) {
-			own := units.Span{From: max(s.own.To-reach, s.own.From), To: max(s.own.To, anyAbove[0].from.own.From)}
+			ends = append(ends, units.Span{From: max(s.own.To-reach, s.own.From), To: max(s.own.To, anyAbove[0].from.own.From)})
+		}
+		for _, own := range union(ends) {
 			bridges = append(bridges, s.bridged(own, reach, anyBelow, anyAbove))
 		}
 	}
