@@ -147,7 +147,7 @@ func familyOf(id Identity) (family, error) {
 		}
 	}
 	return family{}, fmt.Errorf("no driver knows the analyzer %q: in the bench file, name the nearest of %s with driver:, or give a command map with map: (%w)",
-		id.Maker+" "+id.Model, strings.Join(AnalyzerDrivers(), ", "), ErrUnsupported)
+		strings.TrimSpace(id.Maker+" "+id.Model), strings.Join(AnalyzerDrivers(), ", "), ErrUnsupported)
 }
 
 // ladder returns the 1-3-10 values from lowest, which is a power of ten, to highest.

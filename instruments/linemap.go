@@ -108,7 +108,7 @@ func lineFamilyOf(id Identity) (*LineSimulatorMap, error) {
 		}
 	}
 	return nil, fmt.Errorf("no driver knows the line simulator %q: in the bench file, name the nearest of %s with driver:, or give a command map with map: (%w)",
-		id.Maker+" "+id.Model, strings.Join(LineSimulatorDrivers(), ", "), ErrUnsupported)
+		strings.TrimSpace(id.Maker+" "+id.Model), strings.Join(LineSimulatorDrivers(), ", "), ErrUnsupported)
 }
 
 // plainName is what may be put into a command as it was typed.

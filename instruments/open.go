@@ -35,6 +35,9 @@ type analyzer struct {
 	panel    panel
 	// meddled says that a message of the user's may have changed any setting.
 	meddled bool
+	// last is the last trace that was accepted, and spare is room for the next.
+	last  fetched
+	spare []float64
 }
 
 // OpenAnalyzer connects to an analyzer, presets it and finds out what it can do.

@@ -2,6 +2,7 @@ package instruments_test
 
 import (
 	"context"
+	"math"
 	"regexp"
 	"slices"
 	"strings"
@@ -212,4 +213,26 @@ func TestALineSimulatorThatIsSwitchedOffDoesNotOpen(t *testing.T) {
 			assert.ErrorContains(t, err, "power and cable")
 		})
 	}
+}
+
+func TestATraceThatWasNotSweptIsNotAReading(t *testing.T) {
+	t.Parallel()
+	p := newTap(t, sim.Config{Model: "siglent"})
+	analyzer := open(t, instruments.AnalyzerConfig{Address: p.address})
+	p.answer("TRAC? 1", strings.Repeat("-80,", 700)+strings.Repeat("-200.00,", 51))
+	levels := sweep(t, analyzer, inBand()).Levels
+	assert.Equal(t, 700, slices.IndexFunc(levels, func(level units.DBm) bool { return math.IsNaN(float64(level)) }))
+
+	other := inBand()
+	other.Span.To += units.MHz
+	_, err := analyzer.Sweep(t.Context(), other)
+	require.ErrorContains(t, err, "still that of 40 MHz to 70 MHz")
+
+	p.answer("TRAC? 1", strings.Repeat("0,", 751))
+	_, err = analyzer.Sweep(t.Context(), other)
+	require.ErrorContains(t, err, "all zeros")
+
+	p.answer("TRAC? 1", strings.Repeat("-80,", 751))
+	sweep(t, analyzer, inBand())
+	sweep(t, analyzer, other) // a level floor may look the same anywhere
 }

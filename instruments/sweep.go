@@ -78,7 +78,7 @@ func (a *analyzer) sweepOnce(ctx context.Context, want Settings) (Trace, error) 
 	if err := a.acquire(ctx, trace.Settings); err != nil {
 		return Trace{}, err
 	}
-	if trace.Levels, err = a.levels(ctx, trace.Settings.Points); err != nil {
+	if trace.Levels, err = a.levels(ctx, trace.Settings); err != nil {
 		return Trace{}, err
 	}
 	if trace.Overloaded, err = a.overloaded(ctx); err != nil {
@@ -116,34 +116,6 @@ func (a *analyzer) acquire(ctx context.Context, s Settings) error {
 		return sleep(ctx, expected+a.caps.SetupTime-time.Since(began))
 	}
 	return nil
-}
-
-// No analyzer reads outside these levels. Below is a mark for a missing point, and above
-// is a transfer in another format or byte order.
-const (
-	lowestLevel  = -300
-	highestLevel = 100
-)
-
-func (a *analyzer) levels(ctx context.Context, points int) ([]units.DBm, error) {
-	values, err := a.QueryTrace(ctx, a.commands.Trace, a.commands.Format, points)
-	if err != nil {
-		return nil, err
-	}
-	if len(values) != points {
-		return nil, fmt.Errorf("%w: the trace has %d points, not %d", scpi.ErrProtocol, len(values), points)
-	}
-	levels := make([]units.DBm, points)
-	for i, value := range values {
-		if value > highestLevel || value != 0 && math.Abs(value) < 1e-12 {
-			return nil, fmt.Errorf("%w: point %d of the trace reads %g dBm, so its format or byte order is wrong", scpi.ErrProtocol, i, value)
-		}
-		if value < lowestLevel {
-			value = math.NaN()
-		}
-		levels[i] = units.DBm(value)
-	}
-	return levels, nil
 }
 
 func (a *analyzer) overloaded(ctx context.Context) (bool, error) {
