@@ -3,6 +3,7 @@ package scpi_test
 import (
 	"context"
 	"encoding/binary"
+	"flag"
 	"math"
 	"runtime"
 	"slices"
@@ -19,7 +20,13 @@ import (
 	"psdbench/scpi"
 )
 
-func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+func TestMain(m *testing.M) {
+	// The parallel tests mostly wait for timeouts, so they need not be limited to one a core.
+	if err := flag.Set("test.parallel", "64"); err != nil {
+		panic(err)
+	}
+	goleak.VerifyTestMain(m)
+}
 
 const (
 	identity = "Example,Analyzer 1,42,1.0"

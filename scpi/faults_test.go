@@ -29,6 +29,7 @@ func withFaults(t *testing.T, faults []wire.Fault, test func(*testing.T, wire.Tr
 }
 
 func TestHarmlessFaultsChangeNothing(t *testing.T) {
+	t.Parallel()
 	harmless := []wire.Fault{
 		wire.BlockLF, wire.NoTerminator, wire.LateTerminator, wire.IndefiniteBlock, wire.CRLF, wire.Split,
 		wire.OPCZero, wire.Greeting, wire.Echo, wire.VXI11FullEnd, wire.VXI11SmallWrites, wire.VXI11HugeSize,
@@ -52,6 +53,7 @@ func TestHarmlessFaultsChangeNothing(t *testing.T) {
 }
 
 func TestABrokenBlockIsNeverATrace(t *testing.T) {
+	t.Parallel()
 	says := map[wire.Fault]string{
 		wire.EmptyBlock: "the trace is empty", wire.HugeBlock: "declares 999999999 bytes",
 		wire.ShortBlock: "after 8 of 16 bytes", wire.CutBlock: "after 8 of 16 bytes",
@@ -69,6 +71,7 @@ func TestABrokenBlockIsNeverATrace(t *testing.T) {
 }
 
 func TestALateOrLostReplyIsNeverTheNextAnswer(t *testing.T) {
+	t.Parallel()
 	withFaults(t, []wire.Fault{"late-opc@once", "hang@once", "drop@once"}, func(t *testing.T, transport wire.Transport, fault wire.Fault) {
 		s, _ := connect(t, transport, brief, fault)
 		want := scpi.ErrTimeout
@@ -82,6 +85,7 @@ func TestALateOrLostReplyIsNeverTheNextAnswer(t *testing.T) {
 }
 
 func TestAnUnansweredQueryIsAskedOnce(t *testing.T) {
+	t.Parallel()
 	onEveryTransport(t, func(t *testing.T, transport wire.Transport) {
 		s, d := connect(t, transport, brief)
 		for range 3 {

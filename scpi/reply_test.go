@@ -21,6 +21,7 @@ func table[T any](t *testing.T, cases map[string]T, test func(*testing.T, T)) {
 }
 
 func TestBlocks(t *testing.T) {
+	t.Parallel()
 	type row struct {
 		wire         string
 		expect       int
@@ -72,6 +73,7 @@ func TestEndlessTextIsRefused(t *testing.T) {
 }
 
 func TestTraces(t *testing.T) {
+	t.Parallel()
 	type row struct {
 		wire   string
 		format scpi.TraceFormat
@@ -116,6 +118,7 @@ func TestTraces(t *testing.T) {
 }
 
 func TestQueryFloatDoesNotGuess(t *testing.T) {
+	t.Parallel()
 	s := open(t, scripted(t, "", basics), scpi.Options{Timeout: patient})
 	for reply, says := range map[string]string{
 		"1,5E+03": "decimal comma", "-80,25": "decimal comma", "9.91E37": "no value", "NaN": "no value", "1 MHz": "expected a number",
@@ -127,6 +130,7 @@ func TestQueryFloatDoesNotGuess(t *testing.T) {
 }
 
 func TestExchangeFindsBlocksAmongSeveralAnswers(t *testing.T) {
+	t.Parallel()
 	text := func(s string) scpi.Reply { return scpi.Reply{Data: []byte(s)} }
 	block := func(s string) scpi.Reply { return scpi.Reply{Data: []byte(s), Block: true} }
 	type row struct {
@@ -148,6 +152,7 @@ func TestExchangeFindsBlocksAmongSeveralAnswers(t *testing.T) {
 }
 
 func TestGreetingsPromptsAndEchoes(t *testing.T) {
+	t.Parallel()
 	type row struct{ greeting, beforeEcho, afterEcho, prompt string }
 	table(t, map[string]row{
 		"greeting":          {greeting: "Analyzer ready\r\n" + pause + "\r\n"},
@@ -182,6 +187,7 @@ func TestGreetingsPromptsAndEchoes(t *testing.T) {
 }
 
 func TestAnySlowGreetingIsToldFromTheIdentity(t *testing.T) {
+	t.Parallel()
 	s := open(t, scripted(t, strings.Repeat(pause, 3)+"\r\nAnalyzer ready\r\n", basics), scpi.Options{Timeout: patient})
 	got, err := s.Query(t.Context(), "*IDN?")
 	require.NoError(t, err)
@@ -189,6 +195,7 @@ func TestAnySlowGreetingIsToldFromTheIdentity(t *testing.T) {
 }
 
 func TestRepliesThatOnlyLookLikeChatter(t *testing.T) {
+	t.Parallel()
 	together(t, []string{"FREQ 1", "", "Hello", "<a>"}, func(t *testing.T, reply string) {
 		s := open(t, answering(t, reply+"\n"), scpi.Options{Timeout: patient})
 		require.NoError(t, s.Write(t.Context(), "FREQ 1"))
@@ -199,6 +206,7 @@ func TestRepliesThatOnlyLookLikeChatter(t *testing.T) {
 }
 
 func TestAnExtraLineIsNotTheNextAnswer(t *testing.T) {
+	t.Parallel()
 	s := open(t, answering(t, "1\nextra\n"), scpi.Options{Timeout: patient})
 	got, err := s.Query(t.Context(), "Q?")
 	require.NoError(t, err)
@@ -207,6 +215,7 @@ func TestAnExtraLineIsNotTheNextAnswer(t *testing.T) {
 }
 
 func TestAFlowingReplyOutlastsTheTimeout(t *testing.T) {
+	t.Parallel()
 	// 20 kB arrive every 60 ms, for twice the timeout.
 	s := open(t, answering(t, "#6280000"+strings.Repeat(strings.Repeat("x", 20000)+pause, 14)), scpi.Options{Timeout: brief})
 	got, err := s.QueryBlock(t.Context(), "Q?", 0)
@@ -219,6 +228,7 @@ func TestAFlowingReplyOutlastsTheTimeout(t *testing.T) {
 }
 
 func TestWait(t *testing.T) {
+	t.Parallel()
 	always := func(reply string) *scpi.Session {
 		return open(t, scripted(t, "", func(string) string { return reply }), scpi.Options{Timeout: brief})
 	}
@@ -228,6 +238,7 @@ func TestWait(t *testing.T) {
 }
 
 func TestErrors(t *testing.T) {
+	t.Parallel()
 	queue := []string{`-113,"Undefined header; ""FOO"", at 1"`, `+5, Odd`, `+0,"No error"`, `garbage`}
 	s := open(t, scripted(t, "", func(string) (reply string) {
 		reply, queue = queue[0], queue[1:]
@@ -245,6 +256,7 @@ func TestErrors(t *testing.T) {
 }
 
 func TestAControlCharacterNeverReachesTheWire(t *testing.T) {
+	t.Parallel()
 	s, d := connect(t, "socket", patient)
 	for _, message := range []string{"A\n*RST", "A\r", "A\x00", "A\x1b", "A\u0085", " "} {
 		require.Error(t, s.Write(t.Context(), message))
@@ -256,12 +268,14 @@ func TestAControlCharacterNeverReachesTheWire(t *testing.T) {
 }
 
 func TestIsQuery(t *testing.T) {
+	t.Parallel()
 	for message, want := range map[string]bool{"*IDN?": true, "INIT;*OPC?": true, "INIT": false, `TITL "why?"`: false, `TITL 'a"';TITL?`: true} {
 		assert.Equal(t, want, scpi.IsQuery(message), message)
 	}
 }
 
 func TestTranscript(t *testing.T) {
+	t.Parallel()
 	var log strings.Builder
 	s := open(t, answering(t, "#13abc\n"), scpi.Options{Timeout: patient, Transcript: &log})
 	require.NoError(t, s.Write(t.Context(), "INIT"))
@@ -292,6 +306,7 @@ type fullDisk struct{}
 func (fullDisk) Write([]byte) (int, error) { return 0, errors.New("disk full") }
 
 func TestCloseReportsALostTranscript(t *testing.T) {
+	t.Parallel()
 	s := open(t, scripted(t, "", basics), scpi.Options{Timeout: patient, Transcript: fullDisk{}})
 	requireInStep(t, s)
 	require.ErrorContains(t, s.Close(), "disk full")

@@ -27,6 +27,7 @@ func holding(t *testing.T, query, late string, answer func(string) string) strin
 }
 
 func TestNoLateReplyPassesForTheProbe(t *testing.T) {
+	t.Parallel()
 	type row struct{ query, late string }
 	table(t, map[string]row{
 		"a number":           {"*OPC?", "1\n"},
@@ -57,6 +58,7 @@ func withoutIdentity(message string) string {
 }
 
 func TestRecoveryDoesNotNeedAProperIdentity(t *testing.T) {
+	t.Parallel()
 	table(t, map[string]func(string) string{
 		"none":     withoutIdentity,
 		"one word": func(message string) string { return strings.Replace(basics(message), identity, "Gadget", 1) },
@@ -68,6 +70,7 @@ func TestRecoveryDoesNotNeedAProperIdentity(t *testing.T) {
 }
 
 func TestWithNoProbeALateReplyIsAnErrorNotAnAnswer(t *testing.T) {
+	t.Parallel()
 	s := open(t, holding(t, "SLOW?", "late\n", withoutIdentity), scpi.Options{Timeout: brief, Plain: true})
 	_, err := s.Query(t.Context(), "SLOW?")
 	require.ErrorIs(t, err, scpi.ErrTimeout)
@@ -77,6 +80,7 @@ func TestWithNoProbeALateReplyIsAnErrorNotAnAnswer(t *testing.T) {
 }
 
 func TestAPeerThatIsStillBusyDuringRecovery(t *testing.T) {
+	t.Parallel()
 	// It sleeps past the timeout and past the 1.2 s that the probe is given.
 	s := open(t, scripted(t, "", func(message string) string {
 		if message == "SLOW?" {
@@ -94,6 +98,7 @@ func TestAPeerThatIsStillBusyDuringRecovery(t *testing.T) {
 }
 
 func TestAQueryThatWasOnceAnsweredIsAskedAgain(t *testing.T) {
+	t.Parallel()
 	asked := 0
 	s := open(t, scripted(t, "", func(message string) string {
 		if asked++; asked == 2 {
@@ -110,6 +115,7 @@ func TestAQueryThatWasOnceAnsweredIsAskedAgain(t *testing.T) {
 }
 
 func TestAnotherInstrumentAtTheAddressIsRefused(t *testing.T) {
+	t.Parallel()
 	name := identity
 	s := open(t, scripted(t, "", func(string) (reply string) {
 		reply, name = name+"\n", "Example,Analyzer 1,43,1.0"

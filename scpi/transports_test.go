@@ -18,6 +18,7 @@ import (
 )
 
 func TestEveryTransportCarriesTextAndBlocks(t *testing.T) {
+	t.Parallel()
 	onEveryTransport(t, func(t *testing.T, transport wire.Transport) {
 		s, d := connect(t, transport, patient)
 		long := make([]float64, 300_001) // over a megabyte, so it takes several VXI-11 reads and HiSLIP messages
@@ -41,6 +42,7 @@ func TestEveryTransportCarriesTextAndBlocks(t *testing.T) {
 }
 
 func TestCancelWakesAReadAndTheSessionRecovers(t *testing.T) {
+	t.Parallel()
 	onEveryTransport(t, func(t *testing.T, transport wire.Transport) {
 		s, d := connect(t, transport, time.Hour)
 		ctx, cancel := context.WithCancel(t.Context())
@@ -54,6 +56,7 @@ func TestCancelWakesAReadAndTheSessionRecovers(t *testing.T) {
 }
 
 func TestCloseDuringReadAndCloseTwice(t *testing.T) {
+	t.Parallel()
 	onEveryTransport(t, func(t *testing.T, transport wire.Transport) {
 		s, d := connect(t, transport, time.Hour)
 		failed := make(chan error)
@@ -71,6 +74,7 @@ func TestCloseDuringReadAndCloseTwice(t *testing.T) {
 }
 
 func TestAnInstrumentThatGoesAwayIsALostLinkNotATimeout(t *testing.T) {
+	t.Parallel()
 	onEveryTransport(t, func(t *testing.T, transport wire.Transport) {
 		d := newDevice()
 		server := serve(t, wire.Config{Transport: transport}, d)
@@ -82,6 +86,7 @@ func TestAnInstrumentThatGoesAwayIsALostLinkNotATimeout(t *testing.T) {
 }
 
 func TestTheLastCommandSurvivesClose(t *testing.T) {
+	t.Parallel()
 	onEveryTransport(t, func(t *testing.T, transport wire.Transport) {
 		s, d := connect(t, transport, patient)
 		require.NoError(t, s.Write(t.Context(), "POW:ATT 30"))
@@ -91,6 +96,7 @@ func TestTheLastCommandSurvivesClose(t *testing.T) {
 }
 
 func TestConnectErrorsCarryAdvice(t *testing.T) {
+	t.Parallel()
 	// The listener is never served, so it accepts and says nothing.
 	silent, err := net.Listen("tcp", "127.0.0.1:0")
 	require.NoError(t, err)
@@ -133,6 +139,7 @@ func (l lineSimulator) Handle(ctx context.Context, message string) wire.Reply {
 }
 
 func TestADeviceThatIsNotSCPI(t *testing.T) {
+	t.Parallel()
 	together(t, []wire.Transport{wire.Socket, wire.Serial}, func(t *testing.T, transport wire.Transport) {
 		d := lineSimulator{newDevice()}
 		server := serve(t, wire.Config{Transport: transport, Terminator: "\r"}, d)
