@@ -41,6 +41,9 @@ func ParseKind(name string) (Kind, error) {
 	return kind, nil
 }
 
+// HasMask reports whether checks of the kind limit the PSD at each frequency, as all but Power and FDXEqual do.
+func (k Kind) HasMask() bool { return k != Power && k != FDXEqual }
+
 // Subframe names one transmission period of a full-duplex frame. It is empty for any other line.
 type Subframe string
 

@@ -80,7 +80,7 @@ func closeUps(r *analysis.Result, subframe masks.Subframe, whole units.Span) []c
 	}
 	for i := range r.Checks {
 		c := &r.Checks[i]
-		if c.Subframe != subframe || c.Kind == masks.Power || c.Kind == masks.FDXEqual {
+		if c.Subframe != subframe || !c.Kind.HasMask() {
 			continue
 		}
 		home := homeOf(c, places)

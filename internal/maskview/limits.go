@@ -23,9 +23,6 @@ type limit struct {
 	Subframe  masks.Subframe `json:"subframe,omitempty"`
 }
 
-// hasMask reports whether the check limits the PSD at each frequency.
-func hasMask(c *masks.Check) bool { return c.Kind != masks.Power && c.Kind != masks.FDXEqual }
-
 func limitOf(c *masks.Check, f units.Hz) limit {
 	level, assumed := c.Limit(f)
 	// Rounding to a millionth of a decibel hides only the noise of the arithmetic.
@@ -35,7 +32,7 @@ func limitOf(c *masks.Check, f units.Hz) limit {
 func limitsAt(spec *masks.Spec, f units.Hz) []limit {
 	var limits []limit
 	for i := range spec.Checks {
-		if c := &spec.Checks[i]; hasMask(c) && c.Contains(f) {
+		if c := &spec.Checks[i]; c.Kind.HasMask() && c.Contains(f) {
 			limits = append(limits, limitOf(c, f))
 		}
 	}
@@ -86,7 +83,7 @@ func CSV(w io.Writer, spec *masks.Spec) error {
 	rows := [][]string{{"kind", "frequency_hz", "mbw_hz", "limit_dbm_hz", "assumed", "subframe", "check", "part"}}
 	for i := range spec.Checks {
 		c := &spec.Checks[i]
-		if !hasMask(c) {
+		if !c.Kind.HasMask() {
 			continue
 		}
 		turns := turnsOf(c)

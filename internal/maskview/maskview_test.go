@@ -50,7 +50,7 @@ func TestCSVFollowsEachLimit(t *testing.T) {
 					require.InDelta(t, float64(want), value(a[3])+x*(value(b[3])-value(a[3])), 0.01, "%s at %v", c.Name, f)
 				}
 			}
-			assert.Equal(t, hasMask(&c), pieces > 0, c.Name)
+			assert.Equal(t, c.Kind.HasMask(), pieces > 0, c.Name)
 		}
 	}
 }

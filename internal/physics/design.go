@@ -60,7 +60,7 @@ func newDesigner(spec *masks.Spec, sent masks.Transmission, shape *symbol) desig
 		d.sent = spec.Transmissions
 	}
 	for i := range spec.Checks {
-		if c := &spec.Checks[i]; c.Subframe == sent.Subframe && c.Kind != masks.Power && c.Kind != masks.FDXEqual {
+		if c := &spec.Checks[i]; c.Subframe == sent.Subframe && c.Kind.HasMask() {
 			d.checks = append(d.checks, c)
 		}
 	}

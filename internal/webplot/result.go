@@ -15,7 +15,7 @@ import (
 func Subframes(r *analysis.Result) []masks.Subframe {
 	var all []masks.Subframe
 	for i := range r.Checks {
-		if c := &r.Checks[i]; hasMask(c.Kind) && !slices.Contains(all, c.Subframe) {
+		if c := &r.Checks[i]; c.Kind.HasMask() && !slices.Contains(all, c.Subframe) {
 			all = append(all, c.Subframe)
 		}
 	}
@@ -67,29 +67,6 @@ func FromResult(r *analysis.Result, subframe masks.Subframe, maxPoints int) *Dat
 	return d
 }
 
-// FromTrace returns the plot of one trace, with each reading set against the limit at its frequency.
-// It is a preview: nothing is summed over the MBW, and nothing counts as failed.
-func FromTrace(spec *masks.Spec, subframe masks.Subframe, freq []units.Hz, psd []units.DBmPerHz, maxPoints int) *Data {
-	r := &analysis.Result{Spec: spec, Spectra: []analysis.Spectrum{{Subframe: subframe, Freq: freq, PSD: psd}}}
-	for i := range spec.Checks {
-		c := &spec.Checks[i]
-		if c.Subframe != subframe || !hasMask(c.Kind) || isAverage(c.Kind) {
-			continue
-		}
-		// With no MBW, only the check's ranges and missing readings break the line.
-		preview := analysis.CheckResult{Name: c.Name, Kind: c.Kind, Subframe: subframe}
-		first, _ := slices.BinarySearch(freq, c.Span().From)
-		for j := first; j < len(freq) && freq[j] <= c.Span().To; j++ {
-			if c.Contains(freq[j]) {
-				limit, assumed := c.Limit(freq[j])
-				preview.Points = append(preview.Points, analysis.Point{Freq: freq[j], PSD: psd[j], Limit: limit, Assumed: assumed})
-			}
-		}
-		r.Checks = append(r.Checks, preview)
-	}
-	return FromResult(r, subframe, maxPoints)
-}
-
 func isAverage(kind masks.Kind) bool {
 	return kind == masks.NotchW || kind == masks.LESMW || kind == masks.HighBandW
 }
@@ -112,7 +89,7 @@ func stride(n, share int) int { return max((n+share-1)/max(share, 1), 1) }
 func judged(c *analysis.CheckResult, ranges []masks.Range, share int) Judged {
 	room := min(len(c.Points), share) + 8
 	j := Judged{
-		Name: c.Name, Kind: c.Kind, Average: isAverage(c.Kind), MarginOnly: !hasMask(c.Kind),
+		Name: c.Name, Kind: c.Kind, Average: isAverage(c.Kind), MarginOnly: !c.Kind.HasMask(),
 		Freq: make(Freqs, 0, room), Limit: make(Levels, 0, room), Margin: make(Levels, 0, room), Flags: make([]Flag, 0, room),
 	}
 	runs := unbroken(c, ranges)

@@ -108,17 +108,6 @@ func TestTheInBandLineDoesNotCrossANotch(t *testing.T) {
 	}
 }
 
-func TestFromTraceIsOnlyAPreview(t *testing.T) {
-	spec, err := masks.Build(masks.Line{Profile: "106a"})
-	require.NoError(t, err)
-	d := FromTrace(spec, "", []units.Hz{10e6, 20e6, 68.5e6}, []units.DBmPerHz{-70, -62, -80}, 1000)
-	require.Len(t, d.Checks, 2)
-	assert.Equal(t, Levels{5, -3}, d.Checks[0].Margin)
-	assert.Equal(t, []Flag{0, 0}, d.Checks[0].Flags, "over the limit, but not failed")
-	assert.Equal(t, &Mark{Freq: 20e6, Limit: -65, Margin: -3}, d.Checks[0].Worst)
-	assert.InDeltaSlice(t, []float64{5.5}, []float64(d.Checks[1].Margin), 0.01)
-}
-
 func TestLinkStaysBelowThePage(t *testing.T) {
 	for folder, want := range map[string]string{
 		"cases/a b#1?": "cases/a%20b%231%3F/report.html", "javascript:x": "./javascript:x/report.html",

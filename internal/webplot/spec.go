@@ -18,7 +18,7 @@ func FromSpec(spec *masks.Spec, subframe masks.Subframe) *Data {
 	d := &Data{Title: title(spec, subframe), ToneSpacing: spec.Profile.ToneSpacing}
 	d.Span = spec.Profile.Band
 	for i := range spec.Checks {
-		if c := &spec.Checks[i]; c.Subframe == subframe && hasMask(c.Kind) {
+		if c := &spec.Checks[i]; c.Subframe == subframe && c.Kind.HasMask() {
 			d.From, d.To = min(d.From, c.Span().From), max(d.To, c.Span().To)
 			d.addLimits(c)
 		}
@@ -40,8 +40,6 @@ func FromSpec(spec *masks.Spec, subframe masks.Subframe) *Data {
 func title(spec *masks.Spec, subframe masks.Subframe) string {
 	return display.Join(" ", spec.Profile.Standard, spec.Profile.Name, string(spec.Line.Direction), string(subframe))
 }
-
-func hasMask(kind masks.Kind) bool { return kind != masks.Power && kind != masks.FDXEqual }
 
 // around widens a span on each side by a share of its width.
 func around(s units.Span, share units.Hz) units.Span {
