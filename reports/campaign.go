@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"psdbench/analysis"
+	"psdbench/internal/filenames"
 	"psdbench/masks"
 	"psdbench/units"
 )
@@ -117,9 +118,9 @@ func WriteCampaign(dir string, campaign *Campaign) error {
 	}
 	c.Simulated = c.anySimulated()
 	return writeAll(dir, !c.Simulated,
-		output{resultsFile, func(w io.Writer) error { return writeJSON(w, &c) }},
-		output{pageFile, func(w io.Writer) error { return writeCampaignPage(w, &c) }},
-		output{summaryFile, func(w io.Writer) error { return writeCampaignSummary(w, &c) }},
-		output{junitFile, func(w io.Writer) error { return writeJUnit(w, c.Name, campaignSuites(&c)...) }},
+		output{filenames.Results, func(w io.Writer) error { return writeJSON(w, &c) }},
+		output{filenames.Page, func(w io.Writer) error { return writeCampaignPage(w, &c) }},
+		output{filenames.Summary, func(w io.Writer) error { return writeCampaignSummary(w, &c) }},
+		output{filenames.JUnit, func(w io.Writer) error { return writeJUnit(w, c.Name, campaignSuites(&c)...) }},
 	)
 }

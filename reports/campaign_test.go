@@ -55,7 +55,7 @@ func TestACampaignIsReadBack(t *testing.T) {
 
 func TestCampaignCSVHasEveryCase(t *testing.T) {
 	dir, c := nightly(t)
-	rows := readCSV(t, dir, summaryFile)
+	rows := readCSV(t, dir, "summary.csv")
 	require.Len(t, rows, 3*len(c.Cases[0].Checks)+1)
 	assert.Subset(t, rows[0], map[string]string{"case": "a 50", "loop": "50", "kind": "low-band", "worst_margin_db": "4", "assumed": "true", "simulated": "true"})
 	guarded := "'" + display.Text(hostile)
@@ -81,7 +81,7 @@ func TestCampaignTable(t *testing.T) {
 func TestTheMatrixLinksToEachCase(t *testing.T) {
 	dir, _ := nightly(t)
 	page := browsertest.Open(t)
-	page.Visit(filepath.Join(dir, pageFile))
+	page.Visit(filepath.Join(dir, "report.html"))
 	const notch = "\nnotch-n 6.935-7.349 MHz"
 	assert.Equal(t, [][]string{
 		{"Line", "50", "200"},

@@ -10,6 +10,7 @@ import (
 
 	"psdbench/analysis"
 	"psdbench/internal/display"
+	"psdbench/internal/filenames"
 	"psdbench/internal/webplot"
 	"psdbench/masks"
 	"psdbench/units"
@@ -90,7 +91,7 @@ func gravity(v analysis.Verdict) int {
 func viewCase(c *Case, kinds []masks.Kind) *caseView {
 	v := &caseView{Case: c, Why: c.reasons(), Assumed: c.assumed(), ByKind: make([]*CaseCheck, len(kinds))}
 	if len(c.Checks) > 0 {
-		v.Link = webplot.Link(c.Folder, pageFile)
+		v.Link = webplot.Link(c.Folder, filenames.Page)
 	}
 	margin := func(check *CaseCheck) units.DB { return *cmp.Or(check.WorstMargin, new(units.DB(1e9))) }
 	for i := range c.Checks {

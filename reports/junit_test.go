@@ -19,7 +19,7 @@ import (
 func totals(t *testing.T, dir string) junitTotals {
 	t.Helper()
 	var got junitTotals
-	require.NoError(t, xml.Unmarshal([]byte(read(t, dir, junitFile)), &got))
+	require.NoError(t, xml.Unmarshal([]byte(read(t, dir, "junit.xml")), &got))
 	return got
 }
 
@@ -57,7 +57,7 @@ print(json.dumps([
 		require.NotEqual(t, "1", os.Getenv("PSDBENCH_REQUIRE_PEERS"), "python3-junitparser is not installed")
 		t.Skip("python3-junitparser is not installed")
 	}
-	out, err := exec.Command(python, "-c", script, filepath.Join(dir, junitFile)).CombinedOutput()
+	out, err := exec.Command(python, "-c", script, filepath.Join(dir, "junit.xml")).CombinedOutput()
 	require.NoError(t, err, "%s", out)
 	var cases []parsedCase
 	require.NoError(t, json.Unmarshal(out, &cases))

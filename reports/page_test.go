@@ -42,7 +42,7 @@ func furnished(t *testing.T, text string) *analysis.Result {
 
 func TestThePageInABrowser(t *testing.T) {
 	page := browsertest.Open(t)
-	page.Visit(filepath.Join(written(t, furnished(t, hostile)), pageFile))
+	page.Visit(filepath.Join(written(t, furnished(t, hostile)), "report.html"))
 
 	t.Log("Every section is there, and outside text stays text.")
 	text := page.Text("main")
@@ -64,7 +64,7 @@ func TestThePageInABrowser(t *testing.T) {
 	page.WaitFor(`document.querySelector(".readout .margin dd").innerText == "−3.25 dB ✕ failed" && spectrum.plot.view.to < 9e6`)
 
 	t.Log("Nothing sticks out of a tablet's screen.")
-	page.Visit(filepath.Join(written(t, furnished(t, "text")), pageFile))
+	page.Visit(filepath.Join(written(t, furnished(t, "text")), "report.html"))
 	page.Resize(768, 1024)
 	assert.True(t, browsertest.Eval[bool](page, `[document.documentElement, ...document.querySelectorAll(".scroll")].every(e => e.scrollWidth <= e.clientWidth)`))
 
@@ -140,7 +140,7 @@ func TestAResultWithNothingInItStillHasItsReports(t *testing.T) {
 	}
 	for _, r := range []*analysis.Result{{}, unmeasured, nonsense} {
 		r.Verdict, r.Complete, r.Reason = analysis.Error, false, "the analyzer hung up"
-		page, _, _ := strings.Cut(read(t, written(t, r), pageFile), "<script>")
+		page, _, _ := strings.Cut(read(t, written(t, r), "report.html"), "<script>")
 		assert.Contains(t, page, "the analyzer hung up")
 		assert.NotRegexp(t, `[ "]-?(NaN|\+?Inf)\b`, page)
 	}

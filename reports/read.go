@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"psdbench/analysis"
+	"psdbench/internal/filenames"
 	"psdbench/internal/textfile"
 )
 
@@ -30,7 +31,7 @@ func ReadResult(dir string) (*analysis.Result, error) {
 		analysis.Result
 		Cases []struct{} `json:"cases"`
 	}
-	path := filepath.Join(dir, resultsFile)
+	path := filepath.Join(dir, filenames.Results)
 	if err := readJSON(path, &file); err != nil {
 		return nil, err
 	}
@@ -47,7 +48,7 @@ func ReadResult(dir string) (*analysis.Result, error) {
 // If the file is missing, the error wraps fs.ErrNotExist.
 func ReadCampaign(dir string) (*Campaign, error) {
 	var c Campaign
-	path := filepath.Join(dir, resultsFile)
+	path := filepath.Join(dir, filenames.Results)
 	if err := readJSON(path, &c); err != nil {
 		return nil, err
 	}

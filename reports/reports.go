@@ -11,15 +11,7 @@ import (
 
 	"psdbench/analysis"
 	"psdbench/internal/atomicfile"
-)
-
-// The files of a run's folder. A campaign's folder has all but the points.
-const (
-	resultsFile = "results.json"
-	pointsFile  = "points.csv"
-	summaryFile = "summary.csv"
-	junitFile   = "junit.xml"
-	pageFile    = "report.html"
+	"psdbench/internal/filenames"
 )
 
 // output is one file and the function that fills it.
@@ -34,11 +26,11 @@ func Write(dir string, r *analysis.Result) error {
 	// Waiting for the disk is worth it only if the result cost time on a real bench.
 	durable := r.Sweeps > 0 && !r.Simulated
 	return writeAll(dir, durable,
-		output{resultsFile, func(w io.Writer) error { return writeJSON(w, rounded(r)) }},
-		output{pointsFile, func(w io.Writer) error { return writePoints(w, r) }},
-		output{pageFile, func(w io.Writer) error { return writePage(w, r) }},
-		output{summaryFile, func(w io.Writer) error { return writeSummary(w, r) }},
-		output{junitFile, func(w io.Writer) error { return writeJUnit(w, "psdbench", runSuite(r)) }},
+		output{filenames.Results, func(w io.Writer) error { return writeJSON(w, rounded(r)) }},
+		output{filenames.Points, func(w io.Writer) error { return writePoints(w, r) }},
+		output{filenames.Page, func(w io.Writer) error { return writePage(w, r) }},
+		output{filenames.Summary, func(w io.Writer) error { return writeSummary(w, r) }},
+		output{filenames.JUnit, func(w io.Writer) error { return writeJUnit(w, "psdbench", runSuite(r)) }},
 	)
 }
 

@@ -74,8 +74,8 @@ func TestResultsJSONHasThePromisedKeys(t *testing.T) {
 		Checks []map[string]any
 	}
 	var top map[string]any
-	require.NoError(t, json.Unmarshal([]byte(read(t, dir, resultsFile)), &file))
-	require.NoError(t, json.Unmarshal([]byte(read(t, dir, resultsFile)), &top))
+	require.NoError(t, json.Unmarshal([]byte(read(t, dir, "results.json")), &file))
+	require.NoError(t, json.Unmarshal([]byte(read(t, dir, "results.json")), &top))
 	assert.Subset(t, top, map[string]any{"format": 1.0, "verdict": "FAIL", "simulated": true, "instrument_seconds": 12.346, "skipped": []any{}})
 	assert.Subset(t, file.Checks[0], map[string]any{
 		"kind": "low-band", "mbw_hz": 1e3, "from_hz": 4e3, "to_hz": 20e3, "verdict": "FAIL",
@@ -104,7 +104,7 @@ func TestPointsCSV(t *testing.T) {
 notch-n,7150000,10000,-90.123,-85,5.123,"notch-n a, b",FUS,false,0.25,false,false
 notch-n,7160000.5,10000,-85,-85,-0.001,"notch-n a, b",FUS,true,,false,true
 notch-n,7170000,10000,,-85,,"notch-n a, b",FUS,false,,false,false
-`, read(t, written(t, r), pointsFile))
+`, read(t, written(t, r), "points.csv"))
 }
 
 func TestNumbersMatchStrconv(t *testing.T) {
@@ -125,7 +125,7 @@ func TestTextCellsAreNeverFormulas(t *testing.T) {
 func TestSummaryCSV(t *testing.T) {
 	r := resulttest.New(t, notched, 1)
 	resulttest.SetMargin(t, r, "low-band 4", -1.5).Reason = hostile
-	rows := readCSV(t, written(t, r), summaryFile)
+	rows := readCSV(t, written(t, r), "summary.csv")
 	require.Len(t, rows, len(r.Checks))
 	assert.Subset(t, rows[0], map[string]string{
 		"kind": "low-band", "mbw_hz": "1000", "verdict": "FAIL", "worst_margin_db": "-1.5", "worst_hz": "9500", "assumed": "true",
@@ -139,11 +139,11 @@ func TestOnlySimulatedRunsAreStamped(t *testing.T) {
 		r := resulttest.New(t, notched, 1)
 		r.Simulated = simulated
 		dir := written(t, r)
-		page, _, _ := strings.Cut(read(t, dir, pageFile), "<script>")
-		for _, text := range []string{page, read(t, dir, junitFile), table(t, r)} {
+		page, _, _ := strings.Cut(read(t, dir, "report.html"), "<script>")
+		for _, text := range []string{page, read(t, dir, "junit.xml"), table(t, r)} {
 			assert.Equal(t, simulated, strings.Contains(text, "SIMULATED"))
 		}
-		for _, name := range []string{pointsFile, summaryFile} {
+		for _, name := range []string{"points.csv", "summary.csv"} {
 			assert.Equal(t, strconv.FormatBool(simulated), readCSV(t, dir, name)[0]["simulated"])
 		}
 	}
@@ -179,8 +179,8 @@ FAIL
 
 func TestResultsJSONIsWrittenOnlyIfTheRestIs(t *testing.T) {
 	dir := t.TempDir()
-	require.NoError(t, os.MkdirAll(filepath.Join(dir, pageFile, "in the way"), 0o777))
-	require.ErrorContains(t, Write(dir, resulttest.New(t, notched, 1)), pageFile)
+	require.NoError(t, os.MkdirAll(filepath.Join(dir, "report.html", "in the way"), 0o777))
+	require.ErrorContains(t, Write(dir, resulttest.New(t, notched, 1)), "report.html")
 	_, err := ReadResult(dir)
 	assert.ErrorIs(t, err, fs.ErrNotExist)
 }
@@ -200,7 +200,7 @@ func TestReadResultSaysWhatIsWrong(t *testing.T) {
 		strings.Repeat("[", 1_000_000):          "exceeded max depth",
 	} {
 		dir := t.TempDir()
-		require.NoError(t, os.WriteFile(filepath.Join(dir, resultsFile), []byte(content), 0o666))
+		require.NoError(t, os.WriteFile(filepath.Join(dir, "results.json"), []byte(content), 0o666))
 		_, err := ReadResult(dir)
 		assert.ErrorContains(t, err, want)
 	}
@@ -210,8 +210,8 @@ func TestReadResultTakesAFileThatAnEditorSaved(t *testing.T) {
 	dir := written(t, resulttest.New(t, notched, 1))
 	want, err := ReadResult(dir)
 	require.NoError(t, err)
-	saved := "\ufeff" + strings.ReplaceAll(read(t, dir, resultsFile), "\n", "\r\n")
-	require.NoError(t, os.WriteFile(filepath.Join(dir, resultsFile), []byte(saved), 0o666))
+	saved := "\ufeff" + strings.ReplaceAll(read(t, dir, "results.json"), "\n", "\r\n")
+	require.NoError(t, os.WriteFile(filepath.Join(dir, "results.json"), []byte(saved), 0o666))
 	got, err := ReadResult(dir)
 	require.NoError(t, err)
 	assert.Equal(t, want, got)

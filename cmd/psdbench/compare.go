@@ -14,6 +14,7 @@ import (
 	"psdbench/internal/atomicfile"
 	"psdbench/internal/compare"
 	"psdbench/internal/exit"
+	"psdbench/internal/filenames"
 	"psdbench/units"
 )
 
@@ -106,7 +107,7 @@ func htmlPath(out, name string) string {
 // writeHTML writes a page, but never over the report of a run.
 func writeHTML(cmd *cobra.Command, path string, fill func(io.Writer) error) error {
 	dir := filepath.Dir(path)
-	if _, err := os.Stat(filepath.Join(dir, "results.json")); err == nil && strings.EqualFold(filepath.Base(path), "report.html") {
+	if _, err := os.Stat(filepath.Join(dir, filenames.Results)); err == nil && strings.EqualFold(filepath.Base(path), filenames.Page) {
 		return fmt.Errorf("%s is the report of a run: give --out another name", path)
 	}
 	if err := os.MkdirAll(dir, 0o777); err != nil {

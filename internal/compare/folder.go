@@ -10,6 +10,7 @@ import (
 
 	"psdbench/analysis"
 	"psdbench/internal/display"
+	"psdbench/internal/filenames"
 	"psdbench/reports"
 )
 
@@ -38,14 +39,14 @@ func Load(dir string) (*Folder, error) {
 	switch {
 	case err != nil:
 		return nil, err
-	case !info.IsDir() && filepath.Base(dir) == "results.json":
+	case !info.IsDir() && filepath.Base(dir) == filenames.Results:
 		dir = filepath.Dir(dir)
 	case !info.IsDir():
 		return nil, fmt.Errorf("%s is a file: give the folder of a run or a campaign", dir)
 	}
 	// The folder of cases only tells which to try first: the file decides.
 	first, second := loadRun, loadCampaign
-	if isDir(dir, "cases") {
+	if isDir(dir, filenames.Cases) {
 		first, second = second, first
 	}
 	folder, err := first(dir)
@@ -62,7 +63,7 @@ func Load(dir string) (*Folder, error) {
 }
 
 // Begun reports whether a run or a campaign has started to write in a folder.
-func Begun(dir string) bool { return isDir(dir, "captures") || isDir(dir, "cases") }
+func Begun(dir string) bool { return isDir(dir, filenames.Captures) || isDir(dir, filenames.Cases) }
 
 func isDir(dir, name string) bool {
 	info, err := os.Stat(filepath.Join(dir, name))

@@ -14,6 +14,7 @@ import (
 	"strings"
 
 	"psdbench/analysis"
+	"psdbench/internal/filenames"
 	"psdbench/internal/textfile"
 	"psdbench/reports"
 	"psdbench/units"
@@ -27,7 +28,7 @@ func readRun(dir string) (*analysis.Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	file, err := os.Open(filepath.Join(dir, "points.csv"))
+	file, err := os.Open(filepath.Join(dir, filenames.Points))
 	if err != nil {
 		return nil, err
 	}

@@ -14,6 +14,7 @@ import (
 	"psdbench/analysis"
 	"psdbench/internal/compare"
 	"psdbench/internal/display"
+	"psdbench/internal/filenames"
 	"psdbench/internal/svgplot"
 	"psdbench/internal/webplot"
 	"psdbench/units"
@@ -120,7 +121,7 @@ func (v *view) Link(run *compare.Folder) string {
 	if cmp.Or(fromErr, toErr, err) != nil {
 		return ""
 	}
-	return (&url.URL{Path: filepath.ToSlash(filepath.Join(path, "report.html"))}).String()
+	return (&url.URL{Path: filepath.ToSlash(filepath.Join(path, filenames.Page))}).String()
 }
 
 // LastMove returns the series' latest move, or nil.

@@ -15,6 +15,7 @@ import (
 
 	"psdbench/analysis"
 	"psdbench/internal/display"
+	"psdbench/internal/filenames"
 	"psdbench/internal/runfolder"
 	"psdbench/internal/webplot"
 	"psdbench/masks"
@@ -23,8 +24,7 @@ import (
 
 const (
 	// listedRuns is how many of the newest runs are listed.
-	listedRuns  = 50
-	resultsFile = "results.json"
+	listedRuns = 50
 	// filePolicy gives a report an origin of its own, so that no script in the runs folder can reach the bench.
 	filePolicy = "sandbox allow-scripts allow-modals allow-downloads; default-src 'none'; img-src data:; " +
 		"style-src 'unsafe-inline'; script-src 'unsafe-inline'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
@@ -79,7 +79,7 @@ func outcomeOf(name string, r *analysis.Result, hasReport bool) outcome {
 func newOutcome(name string, verdict analysis.Verdict, started time.Time, hasReport bool) outcome {
 	o := outcome{Name: name, Verdict: verdict, Symbol: webplot.Symbol(verdict), Started: started.Format(time.DateTime)}
 	if hasReport {
-		o.Report = "/" + webplot.Link("runs/"+name, "report.html")
+		o.Report = "/" + webplot.Link("runs/"+name, filenames.Page)
 	}
 	return o
 }
@@ -126,17 +126,17 @@ func readOutcome(runs, name string) (outcome, bool) {
 		info, err := os.Lstat(filepath.Join(dir, file))
 		return err == nil && info.Mode().IsRegular()
 	}
-	if !plain(resultsFile) {
+	if !plain(filenames.Results) {
 		return outcome{Name: name, Problem: "Unfinished"}, runfolder.Started(dir)
 	}
 	result, err := reports.ReadResult(dir)
 	if err == nil {
-		return outcomeOf(name, result, plain("report.html")), true
+		return outcomeOf(name, result, plain(filenames.Page)), true
 	}
 	if errors.Is(err, reports.ErrCampaign) {
 		var c *reports.Campaign
 		if c, err = reports.ReadCampaign(dir); err == nil {
-			o := newOutcome(name, c.Verdict, c.Started, plain("report.html"))
+			o := newOutcome(name, c.Verdict, c.Started, plain(filenames.Page))
 			o.Simulated, o.What = c.Simulated, fmt.Sprintf("Campaign %s, %s", c.Name, display.Count(len(c.Cases), "case"))
 			return o, true
 		}
@@ -178,7 +178,7 @@ func openRunFile(runs, name string) (*os.File, fs.FileInfo, error) {
 		return nil, nil, err
 	}
 	defer func() { _ = root.Close() }() // It was only read.
-	if _, err := root.Stat(path.Join(folder, resultsFile)); err != nil {
+	if _, err := root.Stat(path.Join(folder, filenames.Results)); err != nil {
 		return nil, nil, err
 	}
 	info, err := root.Stat(name)

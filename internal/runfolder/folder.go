@@ -24,6 +24,7 @@ import (
 	"psdbench/analysis"
 	"psdbench/internal/atomicfile"
 	"psdbench/internal/exit"
+	"psdbench/internal/filenames"
 )
 
 // The files of a run folder, with forward slashes.
@@ -31,12 +32,11 @@ const (
 	manifestFile   = "captures/run.json"
 	lineFile       = "captures/line.yaml"
 	inputsDir      = "captures/inputs"
-	resultsFile    = "results.json"
 	transcriptFile = "scpi.log"
 	lockFile       = ".lock"
 )
 
-var reportFiles = []string{resultsFile, "points.csv", "summary.csv", "report.html", "junit.xml"}
+var reportFiles = []string{filenames.Results, filenames.Points, filenames.Summary, filenames.Page, filenames.JUnit}
 
 // Folder is a run folder that this process has locked.
 type Folder struct {
@@ -102,7 +102,7 @@ func Occupied(dir string) bool {
 	if exists(dir, manifestFile) {
 		return Started(dir)
 	}
-	return Started(dir) || exists(dir, "cases") || slices.ContainsFunc(reportFiles, func(name string) bool { return exists(dir, name) })
+	return Started(dir) || exists(dir, filenames.Cases) || slices.ContainsFunc(reportFiles, func(name string) bool { return exists(dir, name) })
 }
 
 // HasReports reports whether every report of dir is there.

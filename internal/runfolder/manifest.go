@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"psdbench/analysis"
+	"psdbench/internal/filenames"
 	"psdbench/internal/textfile"
 )
 
@@ -57,8 +58,8 @@ func readManifest(dir string) (*Manifest, error) {
 	name := filepath.Join(dir, filepath.FromSlash(manifestFile))
 	data, err := textfile.ReadRaw(name, maxManifestSize)
 	switch {
-	case errors.Is(err, fs.ErrNotExist) && exists(dir, "cases"):
-		return nil, fmt.Errorf("%s holds a campaign: name one of the runs under %s", dir, filepath.Join(dir, "cases"))
+	case errors.Is(err, fs.ErrNotExist) && exists(dir, filenames.Cases):
+		return nil, fmt.Errorf("%s holds a campaign: name one of the runs under %s", dir, filepath.Join(dir, filenames.Cases))
 	case errors.Is(err, fs.ErrNotExist):
 		return nil, fmt.Errorf("%s is not a run folder: it has no %s", dir, manifestFile)
 	case err != nil:
