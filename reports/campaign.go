@@ -7,6 +7,7 @@ import (
 
 	"psdbench/analysis"
 	"psdbench/internal/filenames"
+	"psdbench/internal/jsonfile"
 	"psdbench/masks"
 	"psdbench/units"
 )
@@ -118,7 +119,7 @@ func WriteCampaign(dir string, campaign *Campaign) error {
 	}
 	c.Simulated = c.anySimulated()
 	return writeAll(dir, !c.Simulated,
-		output{filenames.Results, func(w io.Writer) error { return writeJSON(w, &c) }},
+		output{filenames.Results, func(w io.Writer) error { return jsonfile.Write(w, &c) }},
 		output{filenames.Page, func(w io.Writer) error { return writeCampaignPage(w, &c) }},
 		output{filenames.Summary, func(w io.Writer) error { return writeCampaignSummary(w, &c) }},
 		output{filenames.JUnit, func(w io.Writer) error { return writeJUnit(w, c.Name, campaignSuites(&c)...) }},

@@ -1,8 +1,6 @@
 package reports
 
 import (
-	"encoding/json"
-	"io"
 	"slices"
 
 	"psdbench/analysis"
@@ -11,12 +9,6 @@ import (
 
 // decimals is the precision of every level, margin and frequency in JSON and CSV.
 const decimals = 3
-
-func writeJSON[T analysis.Result | Campaign](w io.Writer, record *T) error {
-	encoder := json.NewEncoder(w)
-	encoder.SetIndent("", "  ")
-	return encoder.Encode(record)
-}
 
 // rounded returns a copy of r that is fit for JSON: figures are rounded, those that
 // are not numbers are null, and lists are never null.

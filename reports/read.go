@@ -1,7 +1,6 @@
 package reports
 
 import (
-	"bytes"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -11,6 +10,7 @@ import (
 
 	"psdbench/analysis"
 	"psdbench/internal/filenames"
+	"psdbench/internal/jsonfile"
 	"psdbench/internal/textfile"
 )
 
@@ -84,18 +84,13 @@ func readJSON[T any](path string, into *T) error {
 	if err == nil {
 		return nil
 	}
-	var offset int64
-	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
-		offset = syntax.Offset
-	} else if mistyped, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
+	line := jsonfile.Line(data, err)
+	if mistyped, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
 		what := "the file"
 		if mistyped.Field != "" {
 			what = strconv.Quote(strings.NewReplacer("Result.", "", "Provenance.", "", "Span.", "").Replace(mistyped.Field))
 		}
-		offset, err = mistyped.Offset, fmt.Errorf("%s cannot be a JSON %s", what, mistyped.Value)
-	} else {
-		return fmt.Errorf("%s: %w", path, err) // Such as a bad date, whose place is not known.
+		err = fmt.Errorf("%s cannot be a JSON %s", what, mistyped.Value)
 	}
-	line := 1 + bytes.Count(data[:min(offset, int64(len(data)))], []byte("\n"))
-	return fmt.Errorf("%s:%d: %w", path, line, err)
+	return &textfile.Error{File: path, Line: line, Err: err}
 }

@@ -12,6 +12,7 @@ import (
 	"psdbench/analysis"
 	"psdbench/internal/atomicfile"
 	"psdbench/internal/filenames"
+	"psdbench/internal/jsonfile"
 )
 
 // output is one file and the function that fills it.
@@ -26,7 +27,7 @@ func Write(dir string, r *analysis.Result) error {
 	// Waiting for the disk is worth it only if the result cost time on a real bench.
 	durable := r.Sweeps > 0 && !r.Simulated
 	return writeAll(dir, durable,
-		output{filenames.Results, func(w io.Writer) error { return writeJSON(w, rounded(r)) }},
+		output{filenames.Results, func(w io.Writer) error { return jsonfile.Write(w, rounded(r)) }},
 		output{filenames.Points, func(w io.Writer) error { return writePoints(w, r) }},
 		output{filenames.Page, func(w io.Writer) error { return writePage(w, r) }},
 		output{filenames.Summary, func(w io.Writer) error { return writeSummary(w, r) }},

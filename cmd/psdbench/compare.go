@@ -1,7 +1,6 @@
 package main
 
 import (
-	"encoding/json"
 	"fmt"
 	"io"
 	"os"
@@ -15,6 +14,7 @@ import (
 	"psdbench/internal/compare"
 	"psdbench/internal/exit"
 	"psdbench/internal/filenames"
+	"psdbench/internal/jsonfile"
 	"psdbench/units"
 )
 
@@ -45,9 +45,7 @@ func newCompareCommand() *cobra.Command {
 				}
 			}
 			if asJSON {
-				encoder := json.NewEncoder(cmd.OutOrStdout())
-				encoder.SetIndent("", "  ")
-				err = encoder.Encode(c)
+				err = jsonfile.Write(cmd.OutOrStdout(), c)
 			} else {
 				err = c.Table(cmd.OutOrStdout())
 			}

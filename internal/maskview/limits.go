@@ -3,12 +3,12 @@ package maskview
 
 import (
 	"encoding/csv"
-	"encoding/json"
 	"io"
 	"math"
 	"slices"
 	"strconv"
 
+	"psdbench/internal/jsonfile"
 	"psdbench/masks"
 	"psdbench/units"
 )
@@ -45,7 +45,7 @@ func AtJSON(w io.Writer, spec *masks.Spec, frequencies []units.Hz) error {
 	for _, f := range frequencies {
 		limits = append(limits, limitsAt(spec, f)...)
 	}
-	return writeJSON(w, limits)
+	return jsonfile.Write(w, limits)
 }
 
 // ChecksJSON writes one array, with an entry for each check.
@@ -68,13 +68,7 @@ func ChecksJSON(w io.Writer, spec *masks.Spec) error {
 			checks[i].MaxPower = &c.MaxPower
 		}
 	}
-	return writeJSON(w, checks)
-}
-
-func writeJSON[T any](w io.Writer, entries []T) error {
-	encoder := json.NewEncoder(w)
-	encoder.SetIndent("", "  ")
-	return encoder.Encode(entries)
+	return jsonfile.Write(w, checks)
 }
 
 // CSV writes each PSD check's limit against centre frequency. Straight lines between the rows

@@ -5,7 +5,6 @@ import (
 	"bufio"
 	"context"
 	"encoding/binary"
-	"encoding/json"
 	"fmt"
 	"io"
 	"math"
@@ -14,6 +13,7 @@ import (
 	"strings"
 
 	"psdbench/internal/atomicfile"
+	"psdbench/internal/jsonfile"
 	"psdbench/internal/physics"
 )
 
@@ -120,9 +120,7 @@ func writeMetadata(w io.Writer, settings physics.Recording, stamp string) error 
 	type segment struct {
 		Start int64 `json:"core:sample_start"`
 	}
-	encoder := json.NewEncoder(w)
-	encoder.SetIndent("", "  ")
-	return encoder.Encode(struct {
+	return jsonfile.Write(w, struct {
 		Global      global    `json:"global"`
 		Captures    []segment `json:"captures"`
 		Annotations []segment `json:"annotations"`

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"psdbench/analysis"
+	"psdbench/internal/jsonfile"
 	"psdbench/units"
 )
 
@@ -96,7 +97,7 @@ func writePairs(w io.Writer, c *analysis.Capture, withFreq bool) error {
 func decodeCapture(name string, data []byte, pairs func() ([]byte, error)) (analysis.Capture, error) {
 	var c analysis.Capture
 	stored := storedCapture{Capture: &c}
-	if err := decodeJSON(name, data, &stored); err != nil {
+	if err := jsonfile.Decode(name, data, &stored); err != nil {
 		return c, err
 	}
 	if stored.Points > mostInline {

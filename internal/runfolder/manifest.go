@@ -1,7 +1,6 @@
 package runfolder
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -10,6 +9,7 @@ import (
 
 	"psdbench/analysis"
 	"psdbench/internal/filenames"
+	"psdbench/internal/jsonfile"
 	"psdbench/internal/textfile"
 )
 
@@ -70,26 +70,12 @@ func readManifest(dir string) (*Manifest, error) {
 
 func decodeManifest(name string, data []byte) (*Manifest, error) {
 	var version struct{ Format int }
-	if err := decodeJSON(name, data, &version); err != nil {
+	if err := jsonfile.Decode(name, data, &version); err != nil {
 		return nil, err
 	}
 	if version.Format != format {
 		return nil, textfile.Errorf(name, 0, "its format is %d, and this psdbench reads format %d: use a newer one", version.Format, format)
 	}
 	m := new(Manifest)
-	return m, decodeJSON(name, data, m)
-}
-
-func decodeJSON(name string, data []byte, into any) error {
-	err := json.Unmarshal(data, into)
-	var offset int64
-	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
-		offset = syntax.Offset
-	} else if wrongType, ok := errors.AsType[*json.UnmarshalTypeError](err); ok {
-		offset = wrongType.Offset
-	}
-	if err != nil {
-		return textfile.Errorf(name, textfile.LineAt(data, min(int(offset), len(data))), "the file is damaged: %w", err)
-	}
-	return nil
+	return m, jsonfile.Decode(name, data, m)
 }
