@@ -3,7 +3,6 @@ package reports
 import (
 	"encoding/json"
 	"encoding/xml"
-	"os"
 	"os/exec"
 	"path/filepath"
 	"testing"
@@ -13,6 +12,7 @@ import (
 
 	"psdbench/analysis"
 	"psdbench/internal/display"
+	"psdbench/internal/peertest"
 	"psdbench/internal/resulttest"
 )
 
@@ -48,15 +48,12 @@ type parsedCase struct{ Suite, Name, Problem, Message string }
 // parseWithPeer reads junit.xml with Python's junitparser.
 func parseWithPeer(t *testing.T, dir string) []parsedCase {
 	t.Helper()
-	const python, script = "/usr/bin/python3", `
+	const script = `
 import json, sys, junitparser
 print(json.dumps([
     {"suite": s.name, "name": c.name, "problem": "".join(type(r).__name__ for r in c.result), "message": "".join(r.message for r in c.result)}
     for s in junitparser.JUnitXml.fromfile(sys.argv[1]) for c in s]))`
-	if exec.Command(python, "-c", "import junitparser").Run() != nil {
-		require.NotEqual(t, "1", os.Getenv("PSDBENCH_REQUIRE_PEERS"), "python3-junitparser is not installed")
-		t.Skip("python3-junitparser is not installed")
-	}
+	python := peertest.Python(t, "junitparser")
 	out, err := exec.Command(python, "-c", script, filepath.Join(dir, "junit.xml")).CombinedOutput()
 	require.NoError(t, err, "%s", out)
 	var cases []parsedCase

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
-	"os"
 	"os/exec"
 	"path/filepath"
 	"strings"
@@ -17,7 +16,9 @@ import (
 
 	"psdbench/analysis"
 	"psdbench/internal/browsertest"
+	"psdbench/internal/peertest"
 	"psdbench/internal/resulttest"
+	"psdbench/internal/testkit"
 	"psdbench/masks"
 	"psdbench/units"
 )
@@ -69,12 +70,9 @@ func TestThePageInABrowser(t *testing.T) {
 	assert.True(t, browsertest.Eval[bool](page, `[document.documentElement, ...document.querySelectorAll(".scroll")].every(e => e.scrollWidth <= e.clientWidth)`))
 
 	t.Log("Print has the static charts, and none of the controls.")
-	if _, err := exec.LookPath("pdftotext"); err != nil {
-		return
-	}
-	pdf := filepath.Join(t.TempDir(), "report.pdf")
-	require.NoError(t, os.WriteFile(pdf, browsertest.Get(page, chromedp.PrintToPDF()), 0o666))
-	printed, err := exec.Command("pdftotext", pdf, "-").Output()
+	pdftotext := peertest.Program(t, "pdftotext")
+	pdf := testkit.File(t, "report.pdf", browsertest.Get(page, chromedp.PrintToPDF()))
+	printed, err := exec.Command(pdftotext, pdf, "-").Output()
 	require.NoError(t, err)
 	assert.Contains(t, string(printed), "Assumed limit\n", "the static legend")
 	assert.Contains(t, string(printed), "Page 2 of ")

@@ -7,7 +7,6 @@ import (
 	"iter"
 	"net/url"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -15,6 +14,8 @@ import (
 
 	"github.com/chromedp/chromedp"
 	"github.com/stretchr/testify/require"
+
+	"psdbench/internal/peertest"
 )
 
 // patience bounds each step, and is long because CI machines are slow.
@@ -33,7 +34,8 @@ type Page struct {
 // Without Chromium the test is skipped, or fails if PSDBENCH_REQUIRE_PEERS is 1.
 func Open(t testing.TB) *Page {
 	t.Helper()
-	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(find(t)), chromedp.DisableGPU,
+	chromium := peertest.Program(t, "chromium", "chromium-browser", "google-chrome", "chrome")
+	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(chromium), chromedp.DisableGPU,
 		chromedp.StartTimeout(patience), chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true))
 	if os.Geteuid() == 0 {
 		options = append(options, chromedp.NoSandbox) // Chromium does not start as root with its sandbox.
@@ -55,20 +57,6 @@ func Open(t testing.TB) *Page {
 	})
 	p.Resize(1366, 768)
 	return p
-}
-
-func find(t testing.TB) string {
-	t.Helper()
-	for _, name := range []string{"chromium", "chromium-browser", "google-chrome", "chrome"} {
-		if path, err := exec.LookPath(name); err == nil {
-			return path
-		}
-	}
-	if os.Getenv("PSDBENCH_REQUIRE_PEERS") == "1" {
-		t.Fatal("Chromium is not installed")
-	}
-	t.Skip("Chromium is not installed")
-	return ""
 }
 
 // flush is a console message that shows that all earlier ones have arrived.

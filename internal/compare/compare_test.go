@@ -12,6 +12,7 @@ import (
 	"psdbench/analysis"
 	"psdbench/internal/browsertest"
 	"psdbench/internal/resulttest"
+	"psdbench/internal/testkit"
 	"psdbench/masks"
 	"psdbench/reports"
 	"psdbench/units"
@@ -132,8 +133,7 @@ func pageOf(t *testing.T, old, now *Folder) string {
 }
 
 func TestThePageOverlaysTheCaseThatChanged(t *testing.T) {
-	path := filepath.Join(t.TempDir(), "compare.html")
-	require.NoError(t, os.WriteFile(path, []byte(pageOf(t, storedCampaign(t, 3), storedCampaign(t, 0.5))), 0o666))
+	path := testkit.File(t, "compare.html", pageOf(t, storedCampaign(t, 3), storedCampaign(t, 0.5)))
 	page := browsertest.Open(t)
 	page.Visit(path)
 	assert.Equal(t, "✕ REGRESSION", page.Text(".verdict strong"))

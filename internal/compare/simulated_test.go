@@ -12,6 +12,7 @@ import (
 	"psdbench/internal/benchfile"
 	"psdbench/internal/job"
 	"psdbench/internal/linefile"
+	"psdbench/internal/testkit"
 )
 
 // measured runs a line on the simulated bench, and returns its folder as compare reads it.
@@ -34,10 +35,7 @@ func measured(t *testing.T, line string, seed uint64, faults ...string) *Folder 
 
 // Noise alone may be taken for a regression in at most 1 try of 100. A loss of 2 dB must be found in every try.
 func TestNoiseIsNoRegressionBut2dBIs(t *testing.T) {
-	tries := uint64(1)
-	if os.Getenv("PSDBENCH_LONG") == "1" {
-		tries = 100
-	}
+	tries := testkit.Size(uint64(1), 100)
 	for name, line := range map[string]string{
 		"106a":         "profile: 106a",
 		"212a notched": "{profile: 212a, iar: all, rfi: [fm], lesm: 5 MHz}",

@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"golang.org/x/text/encoding/unicode"
 
+	"psdbench/internal/testkit"
 	"psdbench/masks"
 	"psdbench/units"
 )
@@ -163,8 +164,7 @@ func TestFormatIsRecognisedByContent(t *testing.T) {
 }
 
 func TestOnlyTR355IsReadTogether(t *testing.T) {
-	path := filepath.Join(t.TempDir(), "line.yaml")
-	require.NoError(t, os.WriteFile(path, []byte(gfast), 0o600))
+	path := testkit.File(t, "line.yaml", gfast)
 	_, err := LoadAll([]string{path, path}, Choice{})
 	assert.ErrorContains(t, err, "give one --line")
 }

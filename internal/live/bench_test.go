@@ -5,7 +5,6 @@ import (
 	"io"
 	"math"
 	"net/http"
-	"os"
 	"runtime"
 	"slices"
 	"testing"
@@ -16,6 +15,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"psdbench/internal/browsertest"
+	"psdbench/internal/testkit"
 )
 
 const manyPoints = 40001
@@ -80,10 +80,7 @@ func BenchmarkChromium(b *testing.B) {
 // TestMemoryIsFlat compares the live heap early and late in ten stretches of previews: a minute
 // each with PSDBENCH_LONG=1, and otherwise three frames.
 func TestMemoryIsFlat(t *testing.T) {
-	var stretch time.Duration
-	if os.Getenv("PSDBENCH_LONG") == "1" {
-		stretch = time.Minute
-	}
+	stretch := testkit.Size(0, time.Minute)
 	v := busyViewer(t, pace{})
 	frame := v.untilLink(sweeping).Frame
 	v.stall()

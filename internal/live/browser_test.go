@@ -3,8 +3,6 @@ package live
 import (
 	"fmt"
 	"net"
-	"os"
-	"path/filepath"
 	"strings"
 	"testing"
 	"time"
@@ -16,6 +14,7 @@ import (
 
 	"psdbench/instruments/sim"
 	"psdbench/internal/browsertest"
+	"psdbench/internal/testkit"
 )
 
 // tab is the page in Chromium.
@@ -121,8 +120,7 @@ func TestAnEngineerAtTheBench(t *testing.T) {
 	assert.Regexp(t, `Worst: -5\.9\d dB, power`, page.Text("#saved-outcome"))
 
 	t.Log("So is one from the file input, which does not inherit the last one's RBW.")
-	path := filepath.Join(t.TempDir(), "quiet.csv")
-	require.NoError(t, os.WriteFile(path, []byte(flatTrace(-20)), 0o666))
+	path := testkit.File(t, "quiet.csv", flatTrace(-20))
 	page.Do(chromedp.SetUploadFiles(chromedp.CSS("#file"), []string{path}))
 	page.shows("#saved-outcome", "quiet.csv: the file does not give its RBW")
 	page.WaitFor(`document.activeElement.name == "rbw" && document.activeElement.value == ""`)

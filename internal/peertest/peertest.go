@@ -28,12 +28,16 @@ func Python(t testing.TB, modules ...string) string {
 	return python
 }
 
-// Program returns the path of a program that a test cannot do without.
-func Program(t testing.TB, name string) string {
+// Program returns the path of a program that a test cannot do without, under the first of its names that is installed.
+func Program(t testing.TB, names ...string) string {
 	t.Helper()
-	path, err := exec.LookPath(name)
-	need(t, err)
-	return path
+	for _, name := range names {
+		if path, err := exec.LookPath(name); err == nil {
+			return path
+		}
+	}
+	need(t, fmt.Errorf("%s is not installed", names[0]))
+	return ""
 }
 
 // need skips the test for want of a peer, or fails it if PSDBENCH_REQUIRE_PEERS is 1.

@@ -4,12 +4,12 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
-	"os"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"psdbench/internal/testkit"
 	"psdbench/masks"
 	"psdbench/units"
 )
@@ -83,10 +83,7 @@ func TestGoodTransmitterKeepsItsMargins(t *testing.T) {
 }
 
 func TestGoodTransmitterOnRandomLines(t *testing.T) {
-	runs := 10
-	if os.Getenv("PSDBENCH_LONG") != "" {
-		runs = 500
-	}
+	runs := testkit.Size(10, 500)
 	random := rand.New(rand.NewPCG(1, 2))
 	for range runs {
 		line := masks.Line{Profile: "106b", TDD: masks.TDD{M: []int{4, 10, 33}[random.IntN(3)]}}

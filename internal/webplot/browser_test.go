@@ -3,8 +3,6 @@ package webplot
 import (
 	"encoding/json"
 	"fmt"
-	"os"
-	"path/filepath"
 	"strings"
 	"testing"
 
@@ -15,6 +13,7 @@ import (
 
 	"psdbench/internal/browsertest"
 	"psdbench/internal/resulttest"
+	"psdbench/internal/testkit"
 	"psdbench/masks"
 	"psdbench/units"
 )
@@ -34,8 +33,7 @@ func TestThePlotInABrowser(t *testing.T) {
 	require.NoError(t, err)
 	var html strings.Builder
 	require.NoError(t, NewPage[Figure](`{{template "figure" .}}`).Write(&html, "test", figure))
-	path := filepath.Join(t.TempDir(), "plot.html")
-	require.NoError(t, os.WriteFile(path, []byte(html.String()), 0o666))
+	path := testkit.File(t, "plot.html", html.String())
 
 	page := browsertest.Open(t)
 	page.Visit(path)
