@@ -21,8 +21,8 @@ import (
 	"psdbench/internal/job"
 )
 
-// MaxPoints bounds Config.Points.
-const MaxPoints = 100_001
+// maxPoints bounds Config.Points.
+const maxPoints = 100_001
 
 // Config says what to serve.
 type Config struct {
@@ -62,8 +62,8 @@ func (p pace) orUsual() pace {
 
 // Validate checks all that can be checked before listening at an address.
 func (c Config) Validate(address string) error {
-	if c.Points != 0 && (c.Points < 101 || c.Points > MaxPoints) {
-		return fmt.Errorf("--points: %d is not between 101 and %d", c.Points, MaxPoints)
+	if c.Points != 0 && (c.Points < 101 || c.Points > maxPoints) {
+		return fmt.Errorf("--points: %d is not between 101 and %d", c.Points, maxPoints)
 	}
 	if c.Runs == "" {
 		return errors.New("--runs: the folder's name is empty")

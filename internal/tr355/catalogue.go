@@ -55,21 +55,6 @@ type profiles struct {
 	unlinked bool
 }
 
-// child returns the first child with that name, or nil. n may be nil.
-func (n *node) child(name string) *node {
-	if n != nil {
-		for _, c := range n.children {
-			if c.name == name {
-				return c
-			}
-		}
-	}
-	return nil
-}
-
-// isFast tells bbf-fast from the Forum's other modules, such as bbf-vdsl, whose lists have the same names.
-func (n *node) isFast() bool { return n.module == "bbf-fast" || !strings.HasPrefix(n.module, "bbf-") }
-
 func (c *catalogue) gather(n *node, device string) {
 	if name := n.child("name"); name != nil {
 		switch n.name {
@@ -266,8 +251,4 @@ func (c *catalogue) unlinked(spectrum entry) (profiles, error) {
 		}
 	}
 	return profiles{spectrum: spectrum.node, rfi: found[0], tdd: found[1], unlinked: true}, nil
-}
-
-func (n *node) deletion() error {
-	return n.errorf("this edit deletes a %s; edits are not applied, so give the configuration that results from them", n.name)
 }

@@ -197,3 +197,22 @@ func (r *jsonReader) members(parentModule string) error {
 	_, err := r.token()
 	return err
 }
+
+// child returns the first child with that name, or nil. n may be nil.
+func (n *node) child(name string) *node {
+	if n != nil {
+		for _, c := range n.children {
+			if c.name == name {
+				return c
+			}
+		}
+	}
+	return nil
+}
+
+// isFast tells bbf-fast from the Forum's other modules, such as bbf-vdsl, whose lists have the same names.
+func (n *node) isFast() bool { return n.module == "bbf-fast" || !strings.HasPrefix(n.module, "bbf-") }
+
+func (n *node) deletion() error {
+	return n.errorf("this edit deletes a %s; edits are not applied, so give the configuration that results from them", n.name)
+}
