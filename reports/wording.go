@@ -4,10 +4,10 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
-	"strings"
 
 	"psdbench/analysis"
 	"psdbench/internal/display"
+	"psdbench/internal/words"
 	"psdbench/units"
 )
 
@@ -92,13 +92,7 @@ type sharedFinding struct {
 }
 
 // Names lists the checks, or the first few of many.
-func (f sharedFinding) Names() string {
-	const most = 3
-	if len(f.Checks) <= most {
-		return strings.Join(f.Checks, ", ")
-	}
-	return fmt.Sprintf("%s and %d more", strings.Join(f.Checks[:most-1], ", "), len(f.Checks)-most+1)
-}
+func (f sharedFinding) Names() string { return words.Few(f.Checks, 2) }
 
 // findings groups the checks that have a reason by that reason, failures first.
 func findings(r *analysis.Result) []sharedFinding {

@@ -15,6 +15,7 @@ import (
 	"psdbench/internal/atomicfile"
 	"psdbench/internal/exit"
 	"psdbench/internal/runfolder"
+	"psdbench/internal/words"
 	"psdbench/reports"
 )
 
@@ -84,7 +85,7 @@ func (f *folder) begin(inputs []analysis.Digest, resume bool) (*manifest, error)
 		return nil, err
 	}
 	if changed := changes(m.Inputs, inputs); len(changed) > 0 {
-		return nil, fmt.Errorf("%s cannot be resumed, because these have changed since it was started: %s", f.Dir, some(changed))
+		return nil, fmt.Errorf("%s cannot be resumed, because these have changed since it was started: %s", f.Dir, words.Few(changed, 5))
 	}
 	for _, name := range []string{casesDir, progressDir, stepsDir, inputsDir} {
 		if err := os.MkdirAll(f.path(name), 0o777); err != nil {

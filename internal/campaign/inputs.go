@@ -83,12 +83,3 @@ func changes(then, now []analysis.Digest) []string {
 	}
 	return changed
 }
-
-// some lists the first few of many names.
-func some(names []string) string {
-	const most = 5
-	if len(names) > most {
-		return fmt.Sprintf("%s and %d more", strings.Join(names[:most], ", "), len(names)-most)
-	}
-	return strings.Join(names, ", ")
-}

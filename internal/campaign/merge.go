@@ -13,6 +13,7 @@ import (
 	"psdbench/analysis"
 	"psdbench/internal/display"
 	"psdbench/internal/exit"
+	"psdbench/internal/words"
 	"psdbench/reports"
 )
 
@@ -52,7 +53,7 @@ func Merge(dirs []string, out string) (_ *reports.Campaign, err error) {
 	if why := "a shard did not finish its cases"; len(missing) == 0 {
 		conclude(merged, why)
 	} else {
-		gap = fmt.Errorf("of %d shards, these are missing: %s", shards[0].Shard.Count, some(missing))
+		gap = fmt.Errorf("of %d shards, these are missing: %s", shards[0].Shard.Count, words.Few(missing, 5))
 		conclude(merged, gap.Error())
 	}
 	if err := reports.WriteCampaign(out, merged); err != nil {

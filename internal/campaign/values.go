@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"psdbench/analysis"
+	"psdbench/internal/words"
 	"psdbench/internal/yamlfile"
 )
 
@@ -72,7 +73,7 @@ func readTemplate(n *yamlfile.Node, when phase) template {
 	t := template(n.Verbatim())
 	for _, name := range t.names() {
 		if placeholders[name] == nil {
-			n.Errorf("{%s} is not a placeholder; the nearest is {%s}, and {{%[1]s}} gives the text itself", name, yamlfile.Nearest(name, placeholderNames()))
+			n.Errorf("{%s} is not a placeholder; the nearest is {%s}, and {{%[1]s}} gives the text itself", name, words.Nearest(name, placeholderNames()))
 		} else if name == "verdict" && when == before {
 			n.Errorf("there is no {verdict} before the case has run")
 		}

@@ -23,9 +23,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/agnivade/levenshtein"
-
 	"psdbench/internal/textfile"
+	"psdbench/internal/words"
 )
 
 type kind int
@@ -117,7 +116,7 @@ func (e *UnknownKeyError) Error() string {
 		return fmt.Sprintf("unknown key %q: put a space after the colon", e.Key)
 	}
 	return fmt.Sprintf("unknown key %q; the nearest known key is %q (known here: %s)",
-		e.Key, Nearest(e.Key, e.Known), strings.Join(e.Known, ", "))
+		e.Key, words.Nearest(e.Key, e.Known), words.List(e.Known))
 }
 
 // Map checks that the value is a mapping, or is absent or empty, and has no keys but
@@ -203,30 +202,4 @@ func quote(text string) string {
 		text = string(runes[:60]) + "…"
 	}
 	return fmt.Sprintf("%q", text)
-}
-
-// Nearest returns the choice that the fewest edits make of word, ignoring letter case.
-// A choice that starts like the word, holds it or is part of it comes before any other that takes several edits.
-func Nearest(word string, choices []string) string {
-	word = strings.ToLower(word[:min(len(word), maxKeyBytes)])
-	best, fewest := "", 0
-	for _, choice := range choices {
-		lower := strings.ToLower(choice)
-		edits := levenshtein.ComputeDistance(word, lower)
-		if edits == 2 && sameLetters(word, lower) {
-			edits = 1 // Two letters were swapped.
-		}
-		related := min(len(word), len(lower)) >= 3 && (lower[:3] == word[:3] || strings.Contains(lower, word) || strings.Contains(word, lower))
-		if edits > 2 && !related {
-			edits += maxKeyBytes
-		}
-		if best == "" || edits < fewest {
-			best, fewest = choice, edits
-		}
-	}
-	return best
-}
-
-func sameLetters(a, b string) bool {
-	return slices.Equal(slices.Sorted(slices.Values([]rune(a))), slices.Sorted(slices.Values([]rune(b))))
 }

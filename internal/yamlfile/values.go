@@ -9,6 +9,7 @@ import (
 	"strings"
 	"time"
 
+	"psdbench/internal/words"
 	"psdbench/units"
 )
 
@@ -138,13 +139,12 @@ func Enum[T ~string](n *Node, choices ...T) T {
 	if !ok {
 		return ""
 	}
-	names := make([]string, len(choices))
-	for i, choice := range choices {
-		if names[i] = string(choice); strings.EqualFold(names[i], text) {
+	for _, choice := range choices {
+		if strings.EqualFold(string(choice), text) {
 			return choice
 		}
 	}
-	n.Errorf("%s is not one of %s", quote(text), strings.Join(names, ", "))
+	n.Errorf("%s is not one of %s", quote(text), words.List(choices))
 	return ""
 }
 

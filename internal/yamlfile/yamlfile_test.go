@@ -167,13 +167,6 @@ func TestColonsInsideBrackets(t *testing.T) {
 	}
 }
 
-func TestNearest(t *testing.T) {
-	keys := []string{"lpm", "lesm", "framing", "gate", "max_power_dbm", "masked"}
-	for typed, want := range map[string]string{"lsem": "lesm", "LMP": "lpm", "gating": "gate", "power": "max_power_dbm", "mask": "masked"} {
-		assert.Equal(t, want, Nearest(typed, keys), typed)
-	}
-}
-
 func TestPathIsRelativeToTheFile(t *testing.T) {
 	root, err := Parse(filepath.Join("lab", "bench.yaml"), []byte(`file: cal\balun.s2p`))
 	require.NoError(t, err)
