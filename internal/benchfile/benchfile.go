@@ -24,8 +24,8 @@ const Sim = "sim"
 const (
 	WaiveBelowRange = "below-range"
 	WaiveAboveRange = "above-range"
-	WaiveACCoupling = "ac-coupling"
-	WaiveRBW        = "rbw"
+	waiveACCoupling = "ac-coupling"
+	waiveRBW        = "rbw"
 )
 
 // Bench is a validated bench file.
@@ -108,7 +108,7 @@ func read(root *yamlfile.Node, raw []byte) (*Bench, error) {
 	b.readSim(root.Get("sim"))
 	b.readPath(root.Get("path"))
 	for _, item := range root.Get("waive").List() {
-		if name := item.Enum(WaiveBelowRange, WaiveAboveRange, WaiveACCoupling, WaiveRBW); !b.Waives(name) {
+		if name := item.Enum(WaiveBelowRange, WaiveAboveRange, waiveACCoupling, waiveRBW); !b.Waives(name) {
 			b.Waive = append(b.Waive, name)
 		}
 	}

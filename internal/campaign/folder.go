@@ -1,7 +1,6 @@
 package campaign
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -14,7 +13,10 @@ import (
 	"psdbench/analysis"
 	"psdbench/internal/atomicfile"
 	"psdbench/internal/exit"
+	"psdbench/internal/filenames"
+	"psdbench/internal/jsonfile"
 	"psdbench/internal/runfolder"
+	"psdbench/internal/textfile"
 	"psdbench/internal/words"
 	"psdbench/reports"
 )
@@ -23,13 +25,15 @@ import (
 const (
 	manifestFile = "campaign.json"
 	sequenceFile = "sequence.yaml"
-	casesDir     = "cases"
 	inputsDir    = "inputs"
 	// progressDir has a record of each case that was started: on which bench, and how it ended.
 	progressDir = "progress"
 	// stepsDir has what each case's steps printed.
 	stepsDir = "steps"
 )
+
+// maxRecordSize bounds the manifest, and the record of a case.
+const maxRecordSize = 32 << 20
 
 // manifest says what a campaign was started with.
 type manifest struct {
@@ -49,7 +53,7 @@ func lockFolder(dir string) (*folder, error) {
 
 func (f *folder) path(parts ...string) string { return filepath.Join(f.Dir, filepath.Join(parts...)) }
 
-func caseFolder(name string) string { return path.Join(casesDir, name) }
+func caseFolder(name string) string { return path.Join(filenames.Cases, name) }
 
 func exists(path string) bool {
 	_, err := os.Lstat(path)
@@ -58,7 +62,10 @@ func exists(path string) bool {
 
 // checkUnused refuses a folder in which a campaign would overwrite something.
 func (f *folder) checkUnused() error {
-	for _, name := range []string{"results.json", "report.html", "summary.csv", "junit.xml", "captures", manifestFile, casesDir, progressDir, stepsDir, inputsDir} {
+	for _, name := range []string{
+		filenames.Results, filenames.Page, filenames.Summary, filenames.JUnit, filenames.Captures,
+		manifestFile, filenames.Cases, progressDir, stepsDir, inputsDir,
+	} {
 		if exists(f.path(name)) {
 			return fmt.Errorf("%s already holds %s, and nothing is overwritten: give another --out", f.Dir, name)
 		}
@@ -87,7 +94,7 @@ func (f *folder) begin(inputs []analysis.Digest, resume bool) (*manifest, error)
 	if changed := changes(m.Inputs, inputs); len(changed) > 0 {
 		return nil, fmt.Errorf("%s cannot be resumed, because these have changed since it was started: %s", f.Dir, words.Few(changed, 5))
 	}
-	for _, name := range []string{casesDir, progressDir, stepsDir, inputsDir} {
+	for _, name := range []string{filenames.Cases, progressDir, stepsDir, inputsDir} {
 		if err := os.MkdirAll(f.path(name), 0o777); err != nil {
 			return nil, exit.Bench(err)
 		}
@@ -111,7 +118,7 @@ func (f *folder) saveCase(c *reports.Case) error {
 func (f *folder) loadCase(name string) (*reports.Case, error) {
 	var c reports.Case
 	err := readJSON(f.path(progressDir, name+".json"), &c)
-	if errors.Is(err, fs.ErrNotExist) || !exists(f.path(casesDir, name)) {
+	if errors.Is(err, fs.ErrNotExist) || !exists(f.path(filenames.Cases, name)) {
 		return nil, nil
 	}
 	return &c, err
@@ -122,7 +129,7 @@ func finished(c *reports.Case) bool { return c.Complete && c.Verdict != analysis
 
 // checkBacked returns an error unless the run in the case's folder has the verdict that c claims.
 func checkBacked(dir string, c *reports.Case) error {
-	result, err := reports.ReadResult(filepath.Join(dir, casesDir, c.Name))
+	result, err := reports.ReadResult(filepath.Join(dir, filenames.Cases, c.Name))
 	if err == nil && (result.Verdict != c.Verdict || !result.Complete) {
 		err = fmt.Errorf("the summary says %s, but the case's own results say %s", c.Verdict, result.Verdict)
 	}
@@ -130,20 +137,13 @@ func checkBacked(dir string, c *reports.Case) error {
 }
 
 func readJSON[T any](path string, into *T) error {
-	data, err := os.ReadFile(path)
+	data, err := textfile.ReadRaw(path, maxRecordSize)
 	if err != nil {
 		return err
 	}
-	if err := json.Unmarshal(data, into); err != nil {
-		return fmt.Errorf("%s is damaged: %w", path, err)
-	}
-	return nil
+	return jsonfile.Decode(path, data, into)
 }
 
 func writeJSON[T any](path string, value *T) error {
-	return exit.Bench(atomicfile.WriteSync(path, func(w io.Writer) error {
-		encoder := json.NewEncoder(w)
-		encoder.SetIndent("", "  ")
-		return encoder.Encode(value)
-	}))
+	return exit.Bench(atomicfile.WriteSync(path, func(w io.Writer) error { return jsonfile.Write(w, value) }))
 }

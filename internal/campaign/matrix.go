@@ -1,14 +1,9 @@
 package campaign
 
 import (
-	"cmp"
-	"crypto/sha256"
-	"fmt"
 	"os"
-	"path/filepath"
 	"slices"
 	"strings"
-	"unicode"
 
 	"psdbench/instruments"
 	"psdbench/internal/linefile"
@@ -16,8 +11,8 @@ import (
 	"psdbench/masks"
 )
 
-// MaxCases is the size of the largest matrix, before any filter.
-const MaxCases = 10_000
+// maxCases is the size of the largest matrix, before any filter.
+const maxCases = 10_000
 
 // Case is one cell of the matrix.
 type Case struct {
@@ -64,8 +59,8 @@ func (s *Sequence) readMatrix(n *yamlfile.Node, filter Filter) {
 	})
 	loops := readAxis(n.Get("loop"), readLoop)
 	s.hasLoops = n.Has("loop")
-	if size := len(lines) * len(directions) * len(loops); size > MaxCases {
-		n.Errorf("it has %d cases, and the limit is %d", size, MaxCases)
+	if size := len(lines) * len(directions) * len(loops); size > maxCases {
+		n.Errorf("it has %d cases, and the limit is %d", size, maxCases)
 	}
 	if n.Err() != nil {
 		return
@@ -126,25 +121,6 @@ func readLine(n *yamlfile.Node) *lineEntry {
 	return e
 }
 
-// labelLines names each line after its file, and adds the folder where two files have one name.
-func labelLines(lines []*lineEntry) {
-	uses := map[string]int{}
-	for _, e := range lines {
-		uses[strings.ToLower(stem(e.path))]++
-	}
-	for _, e := range lines {
-		var parts []string
-		if e.path != "" && uses[strings.ToLower(stem(e.path))] > 1 {
-			written := strings.ReplaceAll(e.written, `\`, "/")
-			parts = append(parts, strings.TrimSuffix(written, filepath.Ext(written)))
-		} else if e.path != "" {
-			parts = append(parts, stem(e.path))
-		}
-		parts = slices.DeleteFunc(append(parts, e.choice.Name, e.choice.Profile), func(part string) bool { return part == "" })
-		e.label = cmp.Or(e.label, strings.Join(parts, "-"))
-	}
-}
-
 func readLoop(n *yamlfile.Node) loopEntry {
 	if !n.IsMap() {
 		return loopEntry{n, new(yamlfile.As(n, instruments.ParseLoop))}
@@ -183,34 +159,3 @@ func (e *lineEntry) expand(direction masks.Direction, loops []loopEntry, filter 
 }
 
 const maxSlugBytes = 60
-
-// slug keeps the letters, digits and marks in also, and turns each run of anything else into a hyphen.
-// A slug that would be empty or too long ends in a hash of the text, so that it stays distinct.
-func slug(text, also string) string {
-	words := strings.FieldsFunc(text, func(r rune) bool {
-		return !unicode.IsLetter(r) && !unicode.IsDigit(r) && !strings.ContainsRune("_"+also, r)
-	})
-	name := strings.Join(words, "-")
-	if name != "" && len(name) <= maxSlugBytes {
-		return name
-	}
-	sum := sha256.Sum256([]byte(text))
-	return fmt.Sprintf("%s%x", strings.ToValidUTF8(name[:min(len(name), maxSlugBytes-8)], ""), sum[:4])
-}
-
-// checkNames refuses two cases that would share a folder, even where letter case is ignored.
-func checkNames(cases []*Case) {
-	seen := make(map[string]*Case, len(cases))
-	for _, c := range cases {
-		switch first := seen[strings.ToLower(c.Name)]; {
-		case first == nil:
-			seen[strings.ToLower(c.Name)] = c
-		case first.entry != c.entry:
-			c.entry.at.Errorf("this and the entry on line %d both make a case named %s; tell them apart with {file: …, name: …}", first.entry.at.Line(), c.Name)
-		case first.loopAt != c.loopAt:
-			c.loopAt.Errorf("%v is in the list twice", c.Loop)
-		default:
-			c.entry.at.Errorf("the direction %s is in the matrix twice", c.Direction)
-		}
-	}
-}

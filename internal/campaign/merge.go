@@ -13,6 +13,7 @@ import (
 	"psdbench/analysis"
 	"psdbench/internal/display"
 	"psdbench/internal/exit"
+	"psdbench/internal/filenames"
 	"psdbench/internal/words"
 	"psdbench/reports"
 )
@@ -136,7 +137,7 @@ func (s shard) copyTo(f *folder) error {
 		parts = append(parts, inputsDir)
 	}
 	for _, c := range s.Cases {
-		parts = append(parts, filepath.Join(casesDir, c.Name))
+		parts = append(parts, filepath.Join(filenames.Cases, c.Name))
 	}
 	for _, part := range parts {
 		if from := filepath.Join(s.dir, part); exists(from) {

@@ -14,6 +14,7 @@ import (
 	"psdbench/analysis"
 	"psdbench/internal/display"
 	"psdbench/internal/exit"
+	"psdbench/internal/filenames"
 	"psdbench/internal/linefile"
 	"psdbench/internal/runfolder"
 	"psdbench/internal/version"
@@ -105,7 +106,7 @@ func (r *runner) takeStock() error {
 			}
 		}
 		// The sweeps that a case already has bind it to their bench.
-		bound := earlier != nil && runfolder.Started(r.folder.path(casesDir, t.Name))
+		bound := earlier != nil && runfolder.Started(r.folder.path(filenames.Cases, t.Name))
 		for _, w := range r.workers {
 			if slices.Contains(t.benches, w.bench) && (!bound || earlier.Bench == w.bench.Name) {
 				q.workers = append(q.workers, w)

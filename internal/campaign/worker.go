@@ -14,6 +14,7 @@ import (
 	"psdbench/instruments"
 	"psdbench/internal/display"
 	"psdbench/internal/exit"
+	"psdbench/internal/filenames"
 	"psdbench/internal/job"
 	"psdbench/internal/linefile"
 	"psdbench/reports"
@@ -91,7 +92,7 @@ func (w *worker) do(ctx context.Context, c *Case) (reports.Case, error) {
 			return record, nil
 		}
 	}
-	out := w.folder.path(casesDir, c.Name)
+	out := w.folder.path(filenames.Cases, c.Name)
 	if err := errors.Join(w.folder.saveCase(&record), os.MkdirAll(out, 0o777)); err != nil {
 		return record, exit.Bench(err)
 	}
@@ -117,7 +118,7 @@ func (w *worker) do(ctx context.Context, c *Case) (reports.Case, error) {
 			blame(ctx, &record, err)
 		}
 	}
-	if exists(w.folder.path(casesDir, c.Name, "results.json")) {
+	if exists(w.folder.path(filenames.Cases, c.Name, filenames.Results)) {
 		record.Folder = caseFolder(c.Name)
 	}
 	return record, w.folder.saveCase(&record)

@@ -76,8 +76,8 @@ func (b *builder) admit(n *Node, depth int) bool {
 	case b.doc.err != nil:
 	case depth > maxDepth:
 		n.Check(errTooDeep)
-	case b.values > maxValues || b.bytes > 4*MaxBytes:
-		n.Errorf("aliases expand to more than %d values or %d MiB", maxValues, 4*MaxBytes>>20)
+	case b.values > maxValues || b.bytes > 4*maxBytes:
+		n.Errorf("aliases expand to more than %d values or %d MiB", maxValues, 4*maxBytes>>20)
 	}
 	return b.doc.err == nil
 }

@@ -71,9 +71,6 @@ func (n *Node) Exists() bool { return n.kind != absent }
 // IsScalar reports whether the value is a single word, number or text.
 func (n *Node) IsScalar() bool { return n.kind == scalar }
 
-// IsList reports whether the value is written as a list.
-func (n *Node) IsList() bool { return n.kind == list }
-
 // IsMap reports whether the value is a mapping.
 func (n *Node) IsMap() bool { return n.kind == mapping }
 

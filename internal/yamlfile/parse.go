@@ -14,8 +14,8 @@ import (
 	"psdbench/internal/textfile"
 )
 
-// MaxBytes is the size of the largest document.
-const MaxBytes = 1 << 20
+// maxBytes is the size of the largest document.
+const maxBytes = 1 << 20
 
 // The parser recurses for each level and each key, copies a mapping once for each of its
 // keys, and stores every value's whole path, so these are checked before it starts.
@@ -30,7 +30,7 @@ const (
 
 // Load reads and parses a file. It also returns the file's bytes as they are on disk.
 func Load(path string) (*Node, []byte, error) {
-	raw, err := textfile.ReadRaw(path, MaxBytes)
+	raw, err := textfile.ReadRaw(path, maxBytes)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -41,8 +41,8 @@ func Load(path string) (*Node, []byte, error) {
 // Parse reads one YAML document in any encoding that textfile knows. name is used in
 // errors, and by Node.Path.
 func Parse(name string, raw []byte) (*Node, error) {
-	if len(raw) > MaxBytes {
-		return nil, textfile.Errorf(name, 0, "the file is larger than %d MiB, the limit for YAML", MaxBytes>>20)
+	if len(raw) > maxBytes {
+		return nil, textfile.Errorf(name, 0, "the file is larger than %d MiB, the limit for YAML", maxBytes>>20)
 	}
 	decoded, err := textfile.Decode(name, raw)
 	if err != nil {

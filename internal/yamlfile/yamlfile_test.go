@@ -183,9 +183,9 @@ func lines(count int, line func(i int) string) string {
 
 func pastLimits() map[string]struct{ text, want string } {
 	return map[string]struct{ text, want string }{
-		"size":     {strings.Repeat("#", MaxBytes+1), "larger than 1 MiB"},
+		"size":     {strings.Repeat("#", maxBytes+1), "larger than 1 MiB"},
 		"brackets": {strings.Repeat("[", 90_000), "nested more than 32"},
-		"marks":    {strings.Repeat("[", MaxBytes), "more than 50000"},
+		"marks":    {strings.Repeat("[", maxBytes), "more than 50000"},
 		"braces":   {strings.Repeat("{a: ", 40_000), "nested more than 32"},
 		"dashes":   {strings.Repeat("- ", 90_000), "nested more than 32"},
 		"anchors":  {"a: " + strings.Repeat("&a ", 10_000) + "x", "nested more than 32"},
