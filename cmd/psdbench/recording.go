@@ -12,7 +12,6 @@ import (
 	"psdbench/instruments/sim"
 	"psdbench/internal/physics"
 	"psdbench/internal/recording"
-	"psdbench/masks"
 	"psdbench/units"
 )
 
@@ -47,18 +46,7 @@ func (f *recordingFlags) write(cmd *cobra.Command, config sim.Config) error {
 	if err != nil {
 		return err
 	}
-	line := physics.Config{Spec: config.Spec, FarEndSilent: config.FarEndSilent}
-	if config.Loop != nil {
-		line.Cable, line.Length = config.Loop.Cable, config.Loop.Length
-	}
-	for _, text := range config.Faults {
-		fault, err := physics.ParseFault(text)
-		if err != nil {
-			return fmt.Errorf("a recording has no analyzer and no link: %w", err)
-		}
-		line.Faults = append(line.Faults, fault)
-	}
-	scene, err := physics.NewScene(line)
+	scene, err := recording.Scene(config)
 	if err != nil {
 		return err
 	}
@@ -90,14 +78,14 @@ func (f *recordingFlags) complete(config sim.Config) (physics.Recording, error) 
 	}
 	settings, symbol := f.settings, config.Spec.Frame.Symbol
 	// As on an oscilloscope, a little is kept from before the trigger.
-	settings.Rate, settings.Seed, settings.Start = rateFor(config.Spec), config.Seed, -symbol/4
+	settings.Rate, settings.Seed, settings.Start = recording.RateFor(config.Spec), config.Seed, -symbol/4
 	if f.rate != "" {
 		var err error
 		if settings.Rate, err = units.ParseHz(f.rate); err != nil {
 			return settings, fmt.Errorf("--sample-rate: %w", err)
 		}
 	}
-	seconds := durationFor(config.Spec)
+	seconds := recording.DurationFor(config.Spec)
 	if f.set.Changed("duration") {
 		seconds = f.duration.Seconds()
 	}
@@ -107,30 +95,4 @@ func (f *recordingFlags) complete(config sim.Config) (physics.Recording, error) 
 	}
 	settings.Samples = int64(samples)
 	return settings, nil
-}
-
-// durationFor returns a length that settles every check of a good transmitter: 300 symbols
-// in each transmission period, or for ADSL2plus the time that its 100 Hz row needs.
-func durationFor(spec *masks.Spec) (seconds float64) {
-	if spec.Frame.Period == 0 {
-		return 0.25
-	}
-	for _, sent := range spec.Transmissions {
-		seconds = max(seconds, 300*spec.Frame.Symbol/sent.Duty)
-	}
-	return seconds
-}
-
-// rateFor returns the lowest of the rates usual in digitizers whose Nyquist frequency is above every check.
-func rateFor(spec *masks.Spec) units.Hz {
-	var top units.Hz
-	for i := range spec.Checks {
-		top = max(top, spec.Checks[i].Span().To+spec.Checks[i].MBW)
-	}
-	for _, rate := range []units.Hz{40 * units.MHz, 625 * units.MHz, 1250 * units.MHz} {
-		if rate > 2*top {
-			return rate
-		}
-	}
-	return 2500 * units.MHz
 }

@@ -12,6 +12,7 @@ import (
 
 	"psdbench/internal/campaign"
 	"psdbench/internal/exit"
+	"psdbench/internal/filenames"
 	"psdbench/reports"
 )
 
@@ -108,7 +109,7 @@ func printCampaign(cmd *cobra.Command, summary *reports.Campaign, dir string, er
 	}
 	err = errors.Join(err, reports.CampaignTable(cmd.OutOrStdout(), summary))
 	if !flagIsOn(cmd, "quiet") {
-		fmt.Fprintln(cmd.ErrOrStderr(), "Report:", filepath.Join(dir, "report.html"))
+		fmt.Fprintln(cmd.ErrOrStderr(), "Report:", filepath.Join(dir, filenames.Page))
 	}
 	return cmp.Or(err, exit.Verdict(summary.Verdict))
 }

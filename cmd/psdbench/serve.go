@@ -4,8 +4,6 @@ import (
 	"cmp"
 	"crypto/rand"
 	"fmt"
-	"net"
-	"net/url"
 	"os"
 
 	"github.com/spf13/cobra"
@@ -15,9 +13,6 @@ import (
 )
 
 func init() { register(newServeCommand) }
-
-// safeTokenLength is the least that is hard to guess.
-const safeTokenLength = 16
 
 func newServeCommand() *cobra.Command {
 	var (
@@ -66,28 +61,11 @@ func serve(cmd *cobra.Command, listen string, config live.Config) error {
 	if config.Token = cmp.Or(config.Token, os.Getenv("PSDBENCH_TOKEN")); config.Token == "auto" {
 		config.Token = rand.Text()
 	}
-	if err := config.Validate(listen); err != nil {
+	listener, page, err := config.Listen(cmd.Context(), listen)
+	if err != nil {
 		return err
 	}
-	listener, err := new(net.ListenConfig).Listen(cmd.Context(), "tcp", listen)
-	if err != nil {
-		return fmt.Errorf("%w: choose another --listen", err)
-	}
-	host, _, _ := net.SplitHostPort(listen)
-	_, port, _ := net.SplitHostPort(listener.Addr().String())
-	if host == "" || net.ParseIP(host).IsUnspecified() {
-		name, _ := os.Hostname()
-		host = cmp.Or(name, "localhost")
-	}
-	config.Hosts = append(config.Hosts, host)
-	page := url.URL{Scheme: "http", Host: net.JoinHostPort(host, port), Path: "/"}
-	if config.Token != "" {
-		page.RawQuery = url.Values{"token": {config.Token}}.Encode()
-		if len(config.Token) < safeTokenLength {
-			config.Run.Log.Warn().Msg("the token is short enough to guess: --token auto makes a good one")
-		}
-	}
-	fmt.Fprintln(cmd.OutOrStdout(), page.String())
+	fmt.Fprintln(cmd.OutOrStdout(), page)
 	config.Run.Log.Info().Msg("open that address in a browser; Ctrl-C stops the server")
 	return live.Serve(cmd.Context(), listener, config)
 }

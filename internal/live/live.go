@@ -60,8 +60,8 @@ func (p pace) orUsual() pace {
 	}
 }
 
-// Validate checks all that can be checked before listening at an address.
-func (c Config) Validate(address string) error {
+// validate checks all that can be checked before listening at an address.
+func (c Config) validate(address string) error {
 	if c.Points != 0 && (c.Points < 101 || c.Points > maxPoints) {
 		return fmt.Errorf("--points: %d is not between 101 and %d", c.Points, maxPoints)
 	}
@@ -87,7 +87,7 @@ type server struct {
 // Serve serves the page until ctx ends. It then stops any run, leaves the bench safe and returns ctx's error.
 // It closes the listener.
 func Serve(ctx context.Context, listener net.Listener, c Config) error {
-	if err := c.Validate(listener.Addr().String()); err != nil {
+	if err := c.validate(listener.Addr().String()); err != nil {
 		return errors.Join(err, listener.Close())
 	}
 	c.pace = c.pace.orUsual()
