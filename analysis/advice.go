@@ -54,6 +54,9 @@ func (f *finding) advise(why cause, r reading) advice {
 	case guardBand:
 		return advice{fmt.Sprintf("%s, inside the guard band of %.2f dB.", reads, f.ruleFor(r.s).guard(r.at)), narrowTheGuard}
 	case unsteady:
+		if r.s.Sweep == nil {
+			return advice{reads + ", and a finer trace does not show it.", "Find why the two differ, and leave out the one that is wrong."}
+		}
 		return advice{reads + ", and a later sweep with the same settings did not show it.", findTheChange}
 	case tooCoarse:
 		return advice{fmt.Sprintf("%s, which is too close to call with a %v filter.", reads, r.s.RBW), f.sweepNarrow(r)}

@@ -1,7 +1,9 @@
 package analysis
 
 import (
+	"cmp"
 	"math"
+	"slices"
 
 	"psdbench/masks"
 	"psdbench/units"
@@ -15,8 +17,12 @@ func (f *finding) judgeEqual() {
 	expected := f.j.expectedLevel(f.j.spec.Transmissions[0])
 	downstream := tiers(f.j.byRole[Measure], f.check, masks.FDS)
 	upstream := tiers(f.j.byRole[Measure], f.check, masks.FUS)
+	perMBW := units.Hz(2)
+	if slices.ContainsFunc(f.j.byRole[Measure], func(s *series) bool { return s.shape == 0 && s.step < f.MBW/2 }) {
+		perMBW = 10 // A saved trace has no noise to allow for, and its points are there to be judged.
+	}
 	for _, r := range f.check.Ranges {
-		steps := max(math.Ceil(float64(r.Width()/f.MBW*2)), 1)
+		steps := max(math.Ceil(float64(r.Width()/f.MBW*perMBW)), 1)
 		step := r.Width() / units.Hz(steps)
 		for i := range int(steps) + 1 {
 			at := r.From + step*units.Hz(i)
@@ -36,12 +42,12 @@ func (f *finding) judgeEqual() {
 	f.covered = union(f.covered)
 }
 
-// pairAt returns the least noisy pair of readings at one RBW.
+// pairAt returns the least noisy pair of readings at one RBW and detector, and of equal pairs the one that differs most.
 func (f *finding) pairAt(at units.Hz, downstream, upstream [][]*series) (a, b reading, found bool) {
 	read := func(groups [][]*series) (out []reading) {
 		for _, tier := range groups {
 			for _, s := range tier {
-				if !s.own.Contains(at) {
+				if !s.own.Contains(at) || s.bridge && len(out) > 0 {
 					continue
 				}
 				if e, ok := s.readingAt(f.check, at); ok {
@@ -55,8 +61,15 @@ func (f *finding) pairAt(at units.Hz, downstream, upstream [][]*series) (a, b re
 	for _, x := range read(downstream) {
 		for _, y := range others {
 			alike := math.Abs(float64(x.s.RBW-y.s.RBW)) <= 0.05*float64(x.s.RBW) || !x.s.direct(f.check) && !y.s.direct(f.check) && x.s.Sweep == nil
-			mixed, wasMixed := x.s.Mixed || y.s.Mixed, found && (a.s.Mixed || b.s.Mixed)
-			if alike && (!found || wasMixed && !mixed || wasMixed == mixed && min(x.shape, y.shape) > min(a.shape, b.shape)) {
+			if !alike || x.s.Detector != y.s.Detector && (!x.s.Detector.unbiased() || !y.s.Detector.unbiased()) {
+				continue
+			}
+			if !found || cmp.Or(
+				first(!x.s.Mixed && !y.s.Mixed, !a.s.Mixed && !b.s.Mixed),
+				first(x.s.Detector.unbiased(), a.s.Detector.unbiased()),
+				cmp.Compare(min(a.shape, b.shape), min(x.shape, y.shape)),
+				first(x.shape == 0 && max(x.psd/y.psd, y.psd/x.psd) > max(a.psd/b.psd, b.psd/a.psd), false),
+			) < 0 {
 				a, b, found = x, y, true
 			}
 		}

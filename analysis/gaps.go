@@ -68,9 +68,10 @@ func (f *finding) whyUnusable(gaps spans) string {
 	}
 	finest, holed := units.Hz(math.Inf(1)), false
 	for _, s := range f.j.byRole[Measure] {
-		if (s.Subframe == f.Subframe || f.Kind == masks.FDXEqual) && gaps.within(s.own).width() > f.MBW {
-			finest = min(finest, s.resolution())
-			holed = holed || s.holed && s.resolution() <= tolerance*f.check.RBW
+		if in := gaps.within(s.own); !s.bridge && (s.Subframe == f.Subframe || f.Kind == masks.FDXEqual) && in.width() > f.MBW {
+			resolution := s.resolutionIn(units.Span{From: in[0].From, To: in[len(in)-1].To})
+			finest = min(finest, resolution)
+			holed = holed || s.holed && resolution <= tolerance*f.check.RBW
 		}
 	}
 	switch {

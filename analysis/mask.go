@@ -85,9 +85,7 @@ func (vj *viewJudge) judge(at units.Hz, e estimate) (limit units.DBmPerHz, settl
 		i := sort.Search(len(vj.decided), func(i int) bool { return vj.decided[i].To >= at })
 		half := s.spacingAt(at) / 2
 		if d := vj.decided[i:]; len(d) > 0 && d[0].From-slack <= max(at-half, vj.centres.From) && min(at+half, vj.centres.To) <= d[0].To+slack {
-			if s.Sweep != nil {
-				f.recall(s, at, e, vj.rule)
-			}
+			f.recall(s, at, e, vj.rule)
 			return 0, false
 		}
 	}

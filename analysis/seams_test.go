@@ -191,6 +191,12 @@ func TestPartOfAWindowCanFailButNotPass(t *testing.T) {
 	assert.Equal(t, analysis.Inconclusive, judge(t, build(t, plain), inBandAndPower, closeUp(-46)).Verdict)
 }
 
+func TestAGapNamesTheResolutionThere(t *testing.T) {
+	c, coarse := trace(10*kHz, 150*mHz, 10*kHz, 0, quiet), trace(151*mHz, 301*mHz, mHz, 0, quiet)
+	c.Freq, c.Level = append(c.Freq, coarse.Freq...), append(c.Level, coarse.Level...)
+	assert.Contains(t, checkAt(t, judge(t, build(t, plain), analysis.Options{}, c), masks.HighBand, 200*mHz).Reason, "resolves 1 MHz")
+}
+
 func TestNoiseIsNotAWeakTransmitter(t *testing.T) {
 	for name, c := range map[string]struct {
 		line        masks.Line

@@ -55,15 +55,17 @@ func stitch(all []*series, reach units.Hz) []*series {
 
 // correctedLike reports whether n is another reading of the same signal, with the same errors.
 func (s *series) correctedLike(n *series) bool {
-	if s.Capture == n.Capture || (s.Sweep == nil) != (n.Sweep == nil) {
-		return false
-	}
-	if s.Sweep != nil && (s.Sweep.Attenuation != n.Sweep.Attenuation || s.Sweep.Preamp != n.Sweep.Preamp) {
-		return false
-	}
-	return s.Role == n.Role && s.Subframe == n.Subframe && s.Rank == n.Rank &&
+	return s.Capture != n.Capture && s.sameInput(n) && s.Role == n.Role && s.Subframe == n.Subframe && s.Rank == n.Rank &&
 		(s.Detector == n.Detector || s.Detector.unbiased() && n.Detector.unbiased()) &&
 		s.gated() == n.gated() && s.Mixed == n.Mixed && s.ReadsLowBelow == n.ReadsLowBelow
+}
+
+// sameInput reports whether both were swept at one setting of the analyzer's input, or both are saved.
+func (s *series) sameInput(n *series) bool {
+	if s.Sweep == nil || n.Sweep == nil {
+		return s.Sweep == n.Sweep
+	}
+	return s.Sweep.Attenuation == n.Sweep.Attenuation && s.Sweep.Preamp == n.Sweep.Preamp
 }
 
 // sweptLike reports whether n's cells can stand beside s's in one window without flattering it: they are no coarser and no noisier.

@@ -55,7 +55,7 @@ func (p *planner) sweeps(r request) []instruments.Settings {
 	lowest, highest := math.Ceil(float64(p.caps.Range.From)/step-exact), math.Floor(float64(p.caps.Range.To)/step+exact)
 	first := max(math.Floor(float64(r.span.From)/step+exact), lowest, 1)
 	last := min(math.Ceil(float64(r.span.To)/step-exact), highest)
-	if last < first {
+	if last < first || highest <= lowest {
 		return nil
 	}
 	s := instruments.Settings{RBW: r.rbw}

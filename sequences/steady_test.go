@@ -10,6 +10,7 @@ import (
 	"psdbench/analysis"
 	"psdbench/instruments"
 	"psdbench/instruments/sim"
+	"psdbench/masks"
 	"psdbench/sequences"
 	"psdbench/units"
 )
@@ -43,5 +44,19 @@ func TestAnExceedanceThatComesAndGoesDoesNotPass(t *testing.T) {
 			assert.Contains(t, open[0].Reason, "a later sweep with the same settings did not show it", at)
 			return nil
 		}))
+	}
+}
+
+func TestAnAnalyzerNarrowerThanItsGridIsNotAskedForNoSpan(t *testing.T) {
+	spec, err := masks.Build(small)
+	require.NoError(t, err)
+	caps, err := instruments.NominalCapabilities("", true)
+	require.NoError(t, err)
+	caps.Range = units.Span{From: 50 * mHz, To: 50.4 * mHz}
+	plan, err := sequences.Measurement{Spec: spec}.Plan(caps)
+	require.NoError(t, err)
+	require.NotEmpty(t, plan.Sweeps)
+	for _, s := range plan.Sweeps {
+		assert.Equal(t, s.Stage == "timing", s.Settings.Span.Width() == 0, s)
 	}
 }
