@@ -60,21 +60,28 @@ func (f *finding) pairAt(at units.Hz, downstream, upstream [][]*series) (a, b re
 	others := read(upstream)
 	for _, x := range read(downstream) {
 		for _, y := range others {
-			alike := math.Abs(float64(x.s.RBW-y.s.RBW)) <= 0.05*float64(x.s.RBW) || !x.s.direct(f.check) && !y.s.direct(f.check) && x.s.Sweep == nil
-			if !alike || x.s.Detector != y.s.Detector && (!x.s.Detector.unbiased() || !y.s.Detector.unbiased()) {
-				continue
-			}
-			if !found || cmp.Or(
-				first(!x.s.Mixed && !y.s.Mixed, !a.s.Mixed && !b.s.Mixed),
-				first(x.s.Detector.unbiased(), a.s.Detector.unbiased()),
-				cmp.Compare(min(a.shape, b.shape), min(x.shape, y.shape)),
-				first(x.shape == 0 && max(x.psd/y.psd, y.psd/x.psd) > max(a.psd/b.psd, b.psd/a.psd), false),
-			) < 0 {
+			if f.alike(x.s, y.s) && (!found || betterPair(x, y, a, b)) {
 				a, b, found = x, y, true
 			}
 		}
 	}
 	return a, b, found
+}
+
+// alike reports whether two series err alike, beside an edge and by their detectors.
+func (f *finding) alike(a, b *series) bool {
+	filters := math.Abs(float64(a.RBW-b.RBW)) <= 0.05*float64(a.RBW) || !a.direct(f.check) && !b.direct(f.check) && a.Sweep == nil
+	return filters && a.Detector.like(b.Detector)
+}
+
+// betterPair reports whether x and y decide over a and b.
+func betterPair(x, y, a, b reading) bool {
+	return cmp.Or(
+		first(!x.s.Mixed && !y.s.Mixed, !a.s.Mixed && !b.s.Mixed),
+		first(x.s.Detector.unbiased(), a.s.Detector.unbiased()),
+		cmp.Compare(min(a.shape, b.shape), min(x.shape, y.shape)),
+		first(x.shape == 0 && max(x.psd/y.psd, y.psd/x.psd) > max(a.psd/b.psd, b.psd/a.psd), false),
+	) < 0
 }
 
 func (f *finding) compare(higher, lower reading) {

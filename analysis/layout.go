@@ -98,7 +98,8 @@ func (s *series) join(joints []joint) {
 	}
 	last := len(freq) - 1
 	edges[0] = 2*freq[0] - edges[1]
-	s.freq, s.psd, s.edges = freq, psd, append(edges, 2*freq[last]-edges[last])
+	edges = append(edges, 2*freq[last]-edges[last])
+	s.freq, s.psd, s.edges = freq, psd, edges
 	s.grain = make([]units.Hz, len(freq))
 	for i := range s.grain {
 		s.grain[i] = s.cells(i, i+1).Width()

@@ -44,6 +44,8 @@ func first(a, b bool) int {
 
 func (d Detector) unbiased() bool { return d == RMS || d == UnknownDetector }
 
+func (d Detector) like(other Detector) bool { return d == other || d.unbiased() && other.unbiased() }
+
 // tiers returns the series of one sub-frame that may serve check c, in groups of equal precedence, the deciding group first.
 func tiers(all []*series, c *masks.Check, subframe masks.Subframe) [][]*series {
 	var able []candidate

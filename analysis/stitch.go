@@ -56,7 +56,7 @@ func stitch(all []*series, reach units.Hz) []*series {
 // correctedLike reports whether n is another reading of the same signal, with the same errors.
 func (s *series) correctedLike(n *series) bool {
 	return s.Capture != n.Capture && s.sameInput(n) && s.Role == n.Role && s.Subframe == n.Subframe && s.Rank == n.Rank &&
-		(s.Detector == n.Detector || s.Detector.unbiased() && n.Detector.unbiased()) &&
+		s.Detector.like(n.Detector) &&
 		s.gated() == n.gated() && s.Mixed == n.Mixed && s.ReadsLowBelow == n.ReadsLowBelow
 }
 
