@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"io"
 	"strings"
-	"text/tabwriter"
 
 	"psdbench/analysis"
 	"psdbench/internal/display"
@@ -30,7 +29,7 @@ func Table(w io.Writer, r *analysis.Result) error {
 }
 
 func checkRows(out *strings.Builder, r *analysis.Result) {
-	columns := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
+	columns := display.Columns(out)
 	fmt.Fprintln(columns, "CHECK\tMBW\tMARGIN dB\tAT\tVERDICT")
 	assumed := false
 	for i := range r.Checks {
@@ -49,7 +48,7 @@ func checkRows(out *strings.Builder, r *analysis.Result) {
 	}
 	_ = columns.Flush() // A strings.Builder cannot fail.
 	if assumed {
-		fmt.Fprintln(out, "* the limit rests on an assumed value")
+		fmt.Fprintln(out, display.AssumedNote)
 	}
 	fmt.Fprintln(out)
 }
@@ -78,7 +77,7 @@ func tableNotes(r *analysis.Result) []string {
 // CampaignTable writes a row for each case for a terminal, then why any did not pass, then the verdict on the last line.
 func CampaignTable(w io.Writer, campaign *Campaign) error {
 	var out, notes strings.Builder
-	columns := tabwriter.NewWriter(&out, 0, 0, 2, ' ', 0)
+	columns := display.Columns(&out)
 	fmt.Fprintln(columns, "CASE\tMARGIN dB\tWORST CHECK\tVERDICT")
 	assumed := false
 	for i := range campaign.Cases {

@@ -157,5 +157,3 @@ func (e *lineEntry) expand(direction masks.Direction, loops []loopEntry, filter 
 	}
 	return all, kept
 }
-
-const maxSlugBytes = 60

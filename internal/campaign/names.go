@@ -29,6 +29,8 @@ func labelLines(lines []*lineEntry) {
 	}
 }
 
+const maxSlugBytes = 60
+
 // slug keeps the letters, digits and marks in also, and turns each run of anything else into a hyphen.
 // A slug that would be empty or too long ends in a hash of the text, so that it stays distinct.
 func slug(text, also string) string {

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"io"
 	"strings"
-	"text/tabwriter"
 	"time"
 
 	"psdbench/internal/display"
@@ -43,7 +42,7 @@ func (p *Plan) Table(w io.Writer) error {
 	known := map[key]estimate{}
 	var out bytes.Buffer
 	var total time.Duration
-	table := tabwriter.NewWriter(&out, 0, 0, 2, ' ', 0)
+	table := display.Columns(&out)
 	fmt.Fprintln(table, "CASE\tSWEEPS\tTIME\tBENCHES")
 	for _, t := range p.tasks {
 		var best estimate

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"io"
 	"strings"
-	"text/tabwriter"
 
 	"psdbench/internal/display"
 )
@@ -36,7 +35,7 @@ func (c *Comparison) Table(w io.Writer) error {
 	var out strings.Builder
 	fmt.Fprintf(&out, "old: %s\nnew: %s\n\n", c.Old.describe(), c.New.describe())
 	if changes := c.Changes(); len(changes) > 0 {
-		columns := tabwriter.NewWriter(&out, 0, 0, 2, ' ', 0)
+		columns := display.Columns(&out)
 		fmt.Fprintln(columns, "CHECK\tOLD\tNEW\tSHIFT dB\tEFFECT")
 		assumed := false
 		for _, d := range changes {
@@ -48,7 +47,7 @@ func (c *Comparison) Table(w io.Writer) error {
 		}
 		_ = columns.Flush() // A strings.Builder cannot fail.
 		if assumed {
-			fmt.Fprintln(&out, "* the limit rests on an assumed value")
+			fmt.Fprintln(&out, display.AssumedNote)
 		}
 		fmt.Fprintln(&out)
 	}

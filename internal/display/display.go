@@ -3,9 +3,11 @@ package display
 
 import (
 	"fmt"
+	"io"
 	"math"
 	"strconv"
 	"strings"
+	"text/tabwriter"
 	"time"
 	"unicode"
 
@@ -15,6 +17,9 @@ import (
 
 // Missing stands for a figure that was not measured.
 const Missing = "-"
+
+// AssumedNote explains the star beside a figure in a table.
+const AssumedNote = "* the limit rests on an assumed value"
 
 // Round rounds x to some decimals, but never takes a negative number up to zero:
 // a margin that fails must not be shown as one that passes.
@@ -124,6 +129,9 @@ func Join(separator string, parts ...string) string {
 	}
 	return strings.Join(kept, separator)
 }
+
+// Columns lines up the cells of a table for a terminal. Tabs part the cells, and Flush ends the table.
+func Columns(w io.Writer) *tabwriter.Writer { return tabwriter.NewWriter(w, 0, 0, 2, ' ', 0) }
 
 // Device names a device by its vendor and model.
 func Device(d analysis.Device) string { return Join(" ", d.Vendor, d.Model) }

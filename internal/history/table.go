@@ -5,7 +5,6 @@ import (
 	"io"
 	"path/filepath"
 	"strings"
-	"text/tabwriter"
 
 	"psdbench/internal/compare"
 	"psdbench/internal/display"
@@ -54,7 +53,7 @@ func (h *History) Table(w io.Writer) error {
 	if earlier := len(h.Moves) - len(moves); earlier > 0 {
 		fmt.Fprintf(&out, "(and %s before these)\n", display.Count(earlier, "move"))
 	}
-	columns := tabwriter.NewWriter(&out, 0, 0, 2, ' ', 0)
+	columns := display.Columns(&out)
 	assumed := false
 	for i, m := range moves {
 		if i == 0 || m.Run() != moves[i-1].Run() {
@@ -73,7 +72,7 @@ func (h *History) Table(w io.Writer) error {
 	}
 	_ = columns.Flush() // A strings.Builder cannot fail.
 	if assumed {
-		fmt.Fprintln(&out, "* the limit rests on an assumed value")
+		fmt.Fprintln(&out, display.AssumedNote)
 	}
 	for _, warning := range h.Warnings() {
 		fmt.Fprintln(&out, "Warning:", display.Text(warning))

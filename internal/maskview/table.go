@@ -6,7 +6,6 @@ import (
 	"math"
 	"slices"
 	"strings"
-	"text/tabwriter"
 
 	"psdbench/internal/display"
 	"psdbench/masks"
@@ -148,7 +147,7 @@ func star(assumed bool) string {
 }
 
 func columns(out *strings.Builder, rows []string) {
-	table := tabwriter.NewWriter(out, 0, 0, 2, ' ', 0)
+	table := display.Columns(out)
 	fmt.Fprintln(table, strings.Join(rows, "\n"))
 	_ = table.Flush() // A strings.Builder cannot fail.
 }

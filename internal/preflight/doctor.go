@@ -8,10 +8,10 @@ import (
 	"math"
 	"slices"
 	"strings"
-	"text/tabwriter"
 	"time"
 
 	"psdbench/instruments"
+	"psdbench/internal/display"
 	"psdbench/internal/exit"
 	"psdbench/internal/job"
 	"psdbench/sequences"
@@ -53,7 +53,7 @@ func Doctor(ctx context.Context, w io.Writer, r job.Run) (err error) {
 		return exit.Bench(err)
 	}
 	ready := writeSignal(w, survey, m)
-	table := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	table := display.Columns(w)
 	fmt.Fprintf(table, "\nCHECK (%s %s)\tNOISE UNDER LIMIT\tTHIS BENCH\n", m.Spec.Profile.Name, m.Spec.Line.Direction)
 	for _, a := range survey.Checks {
 		headroom := "-"

@@ -7,11 +7,11 @@ import (
 	"io"
 	"slices"
 	"strings"
-	"text/tabwriter"
 	"time"
 
 	"psdbench/analysis"
 	"psdbench/instruments"
+	"psdbench/internal/display"
 	"psdbench/internal/exit"
 	"psdbench/internal/job"
 	"psdbench/sequences"
@@ -32,7 +32,7 @@ func Plan(w io.Writer, r job.Run) error {
 		return err
 	}
 	var out bytes.Buffer
-	table := tabwriter.NewWriter(&out, 0, 0, 2, ' ', 0)
+	table := display.Columns(&out)
 	fmt.Fprintln(table, "#\tSTAGE\tSPAN\tRBW\tPOINTS\tINPUT\tGATE\tTIME")
 	for i, s := range plan.Sweeps {
 		fmt.Fprintf(table, "%d\t%s\t%s\t%v\t%d\t%s\t%s\t%.2f s\n", i+1, strings.TrimSpace(s.Stage+" "+string(s.Subframe)),
