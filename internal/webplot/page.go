@@ -103,6 +103,6 @@ func (d *Data) Figure(id string) (Figure, error) {
 	data, err := json.Marshal(d) // It escapes <, > and &, so no text can end the script element.
 	return Figure{
 		ID: id, JSON: template.JS(data),
-		Spectrum: d.SpectrumChart(d.Region, Wide).HTML(), Margin: d.MarginChart(d.Region, Strip).HTML(),
+		Spectrum: d.SpectrumChart(d.Region, Wide).HTML(), Margin: d.marginChart(d.Region, strip).HTML(),
 	}, err
 }

@@ -16,7 +16,7 @@ type Size struct{ Width, Height float64 }
 // The sizes that suit a page: its full width, and a third of it.
 var (
 	Wide  = Size{980, 400}
-	Strip = Size{980, 210}
+	strip = Size{980, 210}
 	Small = Size{350, 215}
 )
 
@@ -107,8 +107,8 @@ func (d *Data) SpectrumChart(view Region, size Size) *svgplot.Chart {
 	return c
 }
 
-// MarginChart draws the margin against frequency.
-func (d *Data) MarginChart(view Region, size Size) *svgplot.Chart {
+// marginChart draws the margin against frequency.
+func (d *Data) marginChart(view Region, size Size) *svgplot.Chart {
 	checks := d.inView(view.Span)
 	e := newExtent(view.Span)
 	for _, j := range checks {
