@@ -1,6 +1,8 @@
 package analysis
 
 import (
+	"cmp"
+	"fmt"
 	"math"
 	"slices"
 
@@ -11,6 +13,10 @@ import (
 const (
 	// signalWithin is how far under its expected level a transmitter may be and still count as on.
 	signalWithin units.DB = 25
+	// duplexWithin and duplexShare are the same for a full-duplex reading that may hold the far end.
+	// Neither gate nor timing can part the two ends, but the cable weakens the far one over most of the band.
+	duplexWithin units.DB = 12
+	duplexShare           = 0.5
 	// overFloor is how far a signal must stand over the noise of saved traces.
 	overFloor units.DB = 3
 	// highestFloor is the stop band's limit. Noise above it cannot pass for a transmitter, since it fails there.
@@ -27,6 +33,7 @@ type presence int
 const (
 	signalSeen presence = iota
 	signalUnknown
+	signalMayBeFarEnd
 	signalAbsent
 )
 
@@ -65,13 +72,21 @@ func (j *judge) signalIn(t masks.Transmission) presence {
 		pieces = slabs(quick[len(quick)-1:], band, quick[len(quick)-1].Subframe, width)
 	}
 	expected, floor := j.expectedLevel(t), j.savedFloor(t.Subframe)
-	var lit units.Hz
+	var lit, own units.Hz
 	for _, b := range pieces {
-		if toPSD(b.psd) >= max(expected((b.span.From+b.span.To)/2)-units.DBmPerHz(signalWithin), floor+units.DBmPerHz(overFloor)) {
+		want := expected((b.span.From + b.span.To) / 2)
+		if toPSD(b.psd) >= max(want-units.DBmPerHz(signalWithin), floor+units.DBmPerHz(overFloor)) {
 			lit += b.span.Width()
+		}
+		// A full-duplex signal fills the frame, so the duty correction would only flatter it.
+		alone := len(j.spec.Transmissions) == 1 || b.s.Sweep != nil && !b.s.Mixed
+		if alone || toPSD(b.psd*cmp.Or(b.s.Duty, 1)) >= want-units.DBmPerHz(duplexWithin) {
+			own += b.span.Width()
 		}
 	}
 	switch total := measured(); {
+	case lit > signalShare*total && own < duplexShare*total:
+		return signalMayBeFarEnd
 	case lit > signalShare*total:
 		return signalSeen
 	case total < signalShare*rangesOf(band).width():
@@ -156,16 +171,25 @@ func (j *judge) requireSignal(r *Result) {
 	case signalUnknown:
 		r.Reason = "Nothing shows that the transmitter was on: too little of the passband was measured. " +
 			"Add a trace of " + j.spec.Passband.String() + "."
+	case signalMayBeFarEnd:
+		r.withhold(advice{
+			fmt.Sprintf("The signal may be the far end's: a full-duplex reading can hold both ends, and over half of the band lies more than %g dB under the transmitter's level.", duplexWithin),
+			"Check that the transmitter is on and that the path loss is right. If it is meant to be this weak, say so with max_power_dbm in the line file.",
+		})
 	case signalAbsent:
-		absent := advice{
+		r.withhold(advice{
 			"No signal in band: a silent transmitter is under every mask.",
 			"Check that the transmitter is on and connected, and that the path loss is right.",
-		}
-		r.Reason = join(absent.reason, absent.remedy)
-		for i := range r.Checks {
-			if r.Checks[i].Verdict != Fail {
-				r.Checks[i].inconclusive(absent)
-			}
+		})
+	}
+}
+
+// withhold makes every check inconclusive that has not failed.
+func (r *Result) withhold(a advice) {
+	r.Reason = join(a.reason, a.remedy)
+	for i := range r.Checks {
+		if r.Checks[i].Verdict != Fail {
+			r.Checks[i].inconclusive(a)
 		}
 	}
 }

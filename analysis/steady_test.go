@@ -1,6 +1,7 @@
 package analysis_test
 
 import (
+	"math"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -45,4 +46,23 @@ func TestTheEdgeOfAGuardBandIsNamed(t *testing.T) {
 	assert.Equal(t, analysis.Inconclusive, power.Verdict)
 	assert.Contains(t, power.Reason, "clear of the guard band of 0.60 dB")
 	assert.Contains(t, power.Remedy, "Reduce the lab's uncertainty")
+}
+
+func TestAFullDuplexFarEndIsNotTheTransmitter(t *testing.T) {
+	// 424q may send −84.3 dBm/Hz evenly. The far end comes through a cable that loses 40 dB at the top of the band.
+	spec, opts := build(t, masks.Line{Profile: "424q", Duplex: masks.DuplexFDX}), analysis.Options{Only: []masks.Kind{masks.InBand}}
+	farEnd := func(f units.Hz) float64 { return -85 - 40*math.Sqrt(float64(f/(424*mHz))) }
+	both := func(psd shape, sweep *analysis.SweepRecord, mixed bool) *analysis.Result {
+		fds := trace(mHz, 425*mHz, 100*kHz, 100*kHz, psd)
+		fds.Sweep, fds.Mixed = sweep, mixed
+		fus := fds
+		fds.Subframe, fus.Subframe = masks.FDS, masks.FUS
+		return judge(t, spec, opts, fds, fus)
+	}
+	for _, r := range []*analysis.Result{both(farEnd, nil, false), both(farEnd, &analysis.SweepRecord{}, true)} {
+		assert.Equal(t, analysis.Inconclusive, r.Verdict)
+		assert.Contains(t, r.Checks[0].Reason, "may be the far end's")
+	}
+	assert.Equal(t, analysis.Pass, both(farEnd, &analysis.SweepRecord{}, false).Verdict, "the bench says that the far end is silent")
+	assert.Equal(t, analysis.Pass, both(func(units.Hz) float64 { return -90 }, nil, false).Verdict)
 }

@@ -129,7 +129,7 @@ func (f finder) choose(bursts []burst, loudest bool) ([]period, error) {
 	case f.duplex() && (len(own) == 0 || len(other) == 0):
 		return nil, errors.New("only one sub-frame was found")
 	case f.duplex():
-		f.rec.warnf("in full duplex, whatever the far end sent is in the reading too, and would pass for a silent transmitter: check that the power is what it should be")
+		f.rec.warnf("in full duplex, whatever the far end sent is in the reading too, and over a short loop can pass for a silent transmitter: check that the power is what it should be")
 		periods = []period{{subframe: masks.FDS, bursts: sorted[downstream]}, {subframe: masks.FUS, bursts: sorted[upstream]}}
 	case len(own) == 0:
 		return nil, fmt.Errorf("it holds no %s burst: its bursts of %d symbols are the %s's. Check that the transmitter was on, and the line's direction and tdd settings",
