@@ -24,6 +24,18 @@ func TestParseHz(t *testing.T) {
 	}
 }
 
+func TestParseDB(t *testing.T) {
+	for text, want := range map[string]units.DB{"10": 10, "-0.5dB": -0.5, " +3 db ": 3} {
+		got, err := units.ParseDB(text)
+		require.NoError(t, err, text)
+		assert.Zero(t, want-got, text)
+	}
+	for _, text := range []string{"", "dB", "NaN", "inf", "1e999", "0,5", "3 dBm"} {
+		_, err := units.ParseDB(text)
+		assert.Error(t, err, text)
+	}
+}
+
 func TestParseMetres(t *testing.T) {
 	got, err := units.ParseMetres("1000 ft")
 	require.NoError(t, err)

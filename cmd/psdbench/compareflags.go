@@ -29,8 +29,7 @@ func (t *thresholdFlag) Type() string { return "dB" }
 func (t *thresholdFlag) String() string { return strconv.FormatFloat(float64(*t), 'g', -1, 64) }
 
 func (t *thresholdFlag) Set(text string) error {
-	number := strings.TrimSpace(strings.TrimSuffix(strings.ToLower(strings.TrimSpace(text)), "db"))
-	value, err := strconv.ParseFloat(number, 64)
+	value, err := units.ParseDB(text)
 	if err != nil || !(value >= 0 && value <= 1000) {
 		return fmt.Errorf("%q is not a threshold from 0 to 1000 dB: write it like 0.5 or 0.5dB", text)
 	}

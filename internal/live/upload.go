@@ -2,10 +2,8 @@ package live
 
 import (
 	"fmt"
-	"math"
 	"net/http"
 	"net/url"
-	"strconv"
 	"strings"
 
 	"psdbench/analysis"
@@ -88,11 +86,11 @@ func (s *server) savedCheck(query url.Values, data []byte) (saved.Check, error) 
 		}
 	}
 	if text := field("loss"); text != "" {
-		loss, err := strconv.ParseFloat(strings.TrimSpace(strings.TrimSuffix(strings.ToLower(text), "db")), 64)
-		if err != nil || !(math.Abs(loss) <= 200) {
+		loss, err := units.ParseDB(text)
+		if err != nil || loss < -200 || loss > 200 {
 			return c, fmt.Errorf("--loss: write it like 10 dB, not %q", text)
 		}
-		c.Parts = []pathloss.Part{{Loss: new(units.DB(loss))}}
+		c.Parts = []pathloss.Part{{Loss: &loss}}
 	}
 	if c.Options.Duty, err = saved.ParseDuty(field("duty")); err != nil {
 		return c, err
