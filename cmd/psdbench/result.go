@@ -2,13 +2,13 @@ package main
 
 import (
 	"fmt"
-	"os"
 	"path/filepath"
 
 	"github.com/spf13/cobra"
 
 	"psdbench/analysis"
 	"psdbench/internal/exit"
+	"psdbench/internal/filenames"
 	"psdbench/internal/runfolder"
 	"psdbench/reports"
 )
@@ -18,17 +18,12 @@ func addOutFlag(cmd *cobra.Command, out *string) {
 	cobra.CheckErr(cmd.MarkFlagDirname("out"))
 }
 
-// withOut calls do with out, or with a new dated folder that is removed again if nothing is put in it.
+// withOut calls do with out, or else with a new dated folder.
 func withOut(out string, do func(dir string) error) error {
 	if out != "" {
 		return do(out)
 	}
-	dir, err := runfolder.NewName("runs")
-	if err != nil {
-		return fmt.Errorf("cannot create a folder for the run: %w", err)
-	}
-	defer func() { _ = os.Remove(dir) }() // This fails, as it should, unless the folder is empty.
-	return do(dir)
+	return runfolder.InNew("runs", do)
 }
 
 // printResult prints the table of checks, and returns the verdict's exit code.
@@ -37,7 +32,7 @@ func printResult(cmd *cobra.Command, result *analysis.Result, dir string) error 
 		return exit.Bench(err)
 	}
 	if runfolder.HasReports(dir) && !flagIsOn(cmd, "quiet") {
-		fmt.Fprintln(cmd.ErrOrStderr(), "Report:", filepath.Join(dir, "report.html"))
+		fmt.Fprintln(cmd.ErrOrStderr(), "Report:", filepath.Join(dir, filenames.Page))
 	}
 	return exit.Verdict(result.Verdict)
 }

@@ -1,7 +1,6 @@
 package job
 
 import (
-	"bytes"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -52,7 +51,7 @@ func (a Again) Do() (*analysis.Result, error) {
 		if err := sameSignal(line.Spec, a.Line.Spec, stored.Captures); err != nil {
 			return nil, fmt.Errorf("%s cannot be judged by that line: %w", a.Dir, err)
 		}
-		m.Options.OtherLine = m.Options.OtherLine || !bytes.Equal(linefile.YAML(a.Line.Spec.Line), linefile.YAML(line.Spec.Line))
+		m.Options.OtherLine = m.Options.OtherLine || !linefile.Same(a.Line.Spec, line.Spec)
 		m.Provenance.Settings = slices.DeleteFunc(slices.Clone(m.Provenance.Settings), func(s analysis.Setting) bool { return s.Name == lineSettingName })
 		m.Provenance.Settings = slices.Insert(m.Provenance.Settings, 0, lineSetting(a.Line))
 		m.Warnings = slices.Concat(m.Warnings, a.Line.Warnings)

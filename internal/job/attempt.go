@@ -124,9 +124,7 @@ func (a *attempt) measure(ctx context.Context) (err error) {
 		err = a.sweep(ctx, station)
 	}
 	if a.Station == nil {
-		if closing := station.Close(); closing != nil {
-			a.Log.Warn().Err(closing).Msg("the bench may not be in its safe state")
-		}
+		station.Release(a.Log)
 	}
 	_, writing := station.transcript.to(before)
 	if lost := errors.Join(writing, transcript.Close()); err == nil && lost != nil {

@@ -78,6 +78,13 @@ func (s *Station) Close() error {
 	return exit.Bench(errors.Join(errs...))
 }
 
+// Release is Close for when the work is done whatever happens next, so that a fault is only logged.
+func (s *Station) Release(log zerolog.Logger) {
+	if err := s.Close(); err != nil {
+		log.Warn().Err(err).Msg("the bench may not be in its safe state")
+	}
+}
+
 // lock takes a lock for each instrument, so that two bench files that share one also exclude each other.
 func (s *Station) lock() error {
 	if s.bench.Simulated {

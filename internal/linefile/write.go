@@ -1,6 +1,7 @@
 package linefile
 
 import (
+	"bytes"
 	"fmt"
 	"regexp"
 	"strconv"
@@ -9,6 +10,9 @@ import (
 	"psdbench/masks"
 	"psdbench/units"
 )
+
+// Same reports whether two specs were built from the same settings.
+func Same(a, b *masks.Spec) bool { return bytes.Equal(YAML(a.Line), YAML(b.Line)) }
 
 // YAML returns a line as our own line file, which Parse reads back to the same Spec.
 // It is written directly, since a marshaller would not give units or one breakpoint a row.

@@ -3,9 +3,7 @@ package live
 import (
 	"context"
 	"errors"
-	"fmt"
 	"net/http"
-	"os"
 	"path/filepath"
 
 	"psdbench/analysis"
@@ -100,12 +98,13 @@ func (o *operator) showProgress(p sequences.Progress) {
 // inNewFolder has write fill a new dated folder under runs, and sums up what came of it.
 // With no result there is no verdict, only a problem.
 func inNewFolder(runs string, write func(dir string) (*analysis.Result, error)) outcome {
-	dir, err := runfolder.NewName(runs)
-	if err != nil {
-		return outcome{Problem: fmt.Sprintf("cannot create a folder for the run: %v", err)}
-	}
-	defer func() { _ = os.Remove(dir) }() // This fails, as it should, unless the folder is empty.
-	result, err := write(dir)
+	var dir string
+	var result *analysis.Result
+	err := runfolder.InNew(runs, func(made string) (err error) {
+		dir = made
+		result, err = write(dir)
+		return err
+	})
 	switch {
 	case result != nil:
 		ended := outcomeOf(filepath.Base(dir), result, runfolder.HasReports(dir))

@@ -131,9 +131,7 @@ func (o *operator) releaseBench() {
 	if o.station == nil {
 		return
 	}
-	if err := o.station.Close(); err != nil {
-		o.Run.Log.Warn().Err(err).Msg("the bench may not be in its safe state")
-	}
+	o.station.Release(o.Run.Log)
 	o.station, o.previewer = nil, nil
 }
 

@@ -96,15 +96,11 @@ func newScreen(b *board, start job.Run) *screen {
 func editable(line *linefile.File) string {
 	plain := linefile.YAML(line.Spec.Line)
 	if text, err := textfile.Decode(line.Path, line.Source); err == nil && len(text) < maxLineText/2 && !tr355.Recognise(text) {
-		if again, err := linefile.Parse(line.Path, text, linefile.Choice{}); err == nil && sameLine(again.Spec, line.Spec) {
+		if again, err := linefile.Parse(line.Path, text, linefile.Choice{}); err == nil && linefile.Same(again.Spec, line.Spec) {
 			plain = bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n"))
 		}
 	}
 	return string(plain)
-}
-
-func sameLine(a, b *masks.Spec) bool {
-	return bytes.Equal(linefile.YAML(a.Line), linefile.YAML(b.Line))
 }
 
 func (s *screen) wish() wish {
@@ -208,7 +204,7 @@ func (s *screen) changeView(change func(*view) error) error {
 func (s *screen) announce() {
 	transmitter := ""
 	if s.start.Bench.Simulated {
-		if transmitter = "differs"; sameLine(s.want.sending, s.want.line.Spec) {
+		if transmitter = "differs"; linefile.Same(s.want.sending, s.want.line.Spec) {
 			transmitter = "follows"
 		}
 	}

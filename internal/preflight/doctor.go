@@ -22,7 +22,7 @@ import (
 const enoughHeadroom units.DB = 6
 
 // Doctor surveys a run's bench and writes what it finds. It returns exit.Inconclusive if even a good transmitter could not pass.
-func Doctor(ctx context.Context, w io.Writer, r job.Run) (err error) {
+func Doctor(ctx context.Context, w io.Writer, r job.Run) error {
 	if err := r.Validate(); err != nil {
 		return err
 	}
@@ -35,11 +35,7 @@ func Doctor(ctx context.Context, w io.Writer, r job.Run) (err error) {
 	if err != nil {
 		return err
 	}
-	defer func() {
-		if closing := station.Close(); closing != nil {
-			r.Log.Warn().Err(closing).Msg("the bench may not be in its safe state")
-		}
-	}()
+	defer station.Release(r.Log)
 	caps := station.Analyzer.Capabilities()
 	fmt.Fprintf(w, "Analyzer:        %s; %v, %d to %d points\n", identity(station.Analyzer.Identity()), caps.Range, caps.MinPoints, caps.MaxPoints)
 	if station.LineSimulator != nil {

@@ -42,8 +42,18 @@ type Folder struct {
 	digests []analysis.Digest
 }
 
-// NewName returns a dated folder under parent that nothing else has taken, and creates it.
-func NewName(parent string) (string, error) {
+// InNew calls fill with a new dated folder under parent, which is removed again if nothing is put in it.
+func InNew(parent string, fill func(dir string) error) error {
+	dir, err := createDated(parent)
+	if err != nil {
+		return fmt.Errorf("cannot create a folder for the run: %w", err)
+	}
+	defer func() { _ = os.Remove(dir) }() // This fails, as it should, unless the folder is empty.
+	return fill(dir)
+}
+
+// createDated creates a folder under parent that nothing else has taken.
+func createDated(parent string) (string, error) {
 	if err := os.MkdirAll(parent, 0o777); err != nil {
 		return "", err
 	}
