@@ -12,6 +12,7 @@ import (
 	"psdbench/internal/display"
 	"psdbench/internal/filenames"
 	"psdbench/internal/webplot"
+	"psdbench/internal/words"
 	"psdbench/masks"
 	"psdbench/units"
 )
@@ -58,7 +59,7 @@ func writeCampaignPage(w io.Writer, c *Campaign) error {
 	v := &campaignView{Campaign: c, Summary: c.tally().describe("case"), Why: runReason(c.Reason, c.Complete), Facts: campaignFacts(c)}
 	for i := range c.Cases {
 		for _, check := range c.Cases[i].Checks {
-			v.Kinds = appendNew(v.Kinds, check.Kind)
+			v.Kinds = words.AppendNew(v.Kinds, check.Kind)
 		}
 	}
 	for i := range c.Cases {
@@ -74,13 +75,6 @@ func writeCampaignPage(w io.Writer, c *Campaign) error {
 	slices.SortStableFunc(v.Bad, func(a, b *caseView) int { return gravity(b.Verdict) - gravity(a.Verdict) })
 	v.Matrices = matrices(v.Rows)
 	return campaignPage.Write(w, display.Stamped(display.Join(" · ", string(c.Verdict), c.Name, display.Device(c.Device)), c.Simulated), v)
-}
-
-func appendNew[T comparable](list []T, item T) []T {
-	if slices.Contains(list, item) {
-		return list
-	}
-	return append(list, item)
 }
 
 // gravity orders verdicts by how much they call for the reader's attention.
@@ -110,7 +104,7 @@ func matrices(cases []*caseView) []matrix {
 	cells := map[[2]string][]*caseView{}
 	for _, c := range cases {
 		line, loop := cmp.Or(display.Join(", ", c.Line, string(c.Direction)), c.Name), cmp.Or(c.Loop, "No loop set")
-		lines, loops = appendNew(lines, line), appendNew(loops, loop)
+		lines, loops = words.AppendNew(lines, line), words.AppendNew(loops, loop)
 		cells[[2]string{line, loop}] = append(cells[[2]string{line, loop}], c)
 	}
 	var all []matrix
@@ -135,7 +129,7 @@ func campaignFacts(c *Campaign) []factGroup {
 	var benches []string
 	var seconds float64
 	for i := range c.Cases {
-		benches, seconds = appendNew(benches, c.Cases[i].Bench), seconds+c.Cases[i].InstrumentSeconds
+		benches, seconds = words.AppendNew(benches, c.Cases[i].Bench), seconds+c.Cases[i].InstrumentSeconds
 	}
 	var shard string
 	if c.Shard != nil {

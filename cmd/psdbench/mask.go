@@ -7,7 +7,6 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
-	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -16,6 +15,7 @@ import (
 	"psdbench/internal/limitline"
 	"psdbench/internal/linefile"
 	"psdbench/internal/maskview"
+	"psdbench/internal/words"
 	"psdbench/masks"
 	"psdbench/reports"
 	"psdbench/units"
@@ -128,7 +128,7 @@ func (f *maskFlags) outputs(cmd *cobra.Command, spec *masks.Spec) (outputs []mas
 				return nil, nil, err
 			}
 			add(true, export.path, line.Write)
-			warnings = append(warnings, slices.DeleteFunc(line.Warnings, func(w string) bool { return slices.Contains(warnings, w) })...)
+			warnings = words.AppendNew(warnings, line.Warnings...)
 		}
 	}
 	if !given("keysight") && !given("rs") && (given("rbw") || given("loss") || given("subframe")) {

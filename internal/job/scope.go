@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"psdbench/analysis"
+	"psdbench/internal/words"
 	"psdbench/masks"
 )
 
@@ -17,9 +18,7 @@ func (s Scope) validate(spec *masks.Spec) error {
 	opts := analysis.Options{Only: s.Only, Skip: s.Skip}
 	var kinds []masks.Kind
 	for i := range spec.Checks {
-		if kind := spec.Checks[i].Kind; !slices.Contains(kinds, kind) {
-			kinds = append(kinds, kind)
-		}
+		kinds = words.AppendNew(kinds, spec.Checks[i].Kind)
 	}
 	if !slices.ContainsFunc(kinds, opts.Selects) {
 		return fmt.Errorf("--only and --skip leave no check to judge: this line has %v", kinds)

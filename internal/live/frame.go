@@ -9,6 +9,7 @@ import (
 	"psdbench/analysis"
 	"psdbench/internal/display"
 	"psdbench/internal/webplot"
+	"psdbench/internal/words"
 	"psdbench/masks"
 	"psdbench/units"
 )
@@ -124,11 +125,6 @@ func alarms(got sweep) (out []string) {
 // notes explains each stretch of the span that has no margin, and what else the trace may hold.
 func notes(span units.Span, got sweep, seen *analysis.Preview) (out []string) {
 	within := func(s units.Span) bool { return s.From < span.To && s.To > span.From }
-	add := func(list *[]string, text string) {
-		if !slices.Contains(*list, text) {
-			*list = append(*list, text)
-		}
-	}
 	rbw := got.captures[len(got.captures)-1].RBW
 	var coarse []string
 	for _, c := range seen.Checks {
@@ -136,11 +132,11 @@ func notes(span units.Span, got sweep, seen *analysis.Preview) (out []string) {
 			continue
 		}
 		if len(c.Points) == 0 && rbw > c.Check.RBW {
-			add(&coarse, string(c.Check.Kind))
+			coarse = words.AppendNew(coarse, string(c.Check.Kind))
 		}
 		for _, spot := range got.options.Reach.BlindSpots(c.Check) {
 			if within(spot.Span) && spot.Span.Width() > span.Width()/plotWidth {
-				add(&out, fmt.Sprintf("Some margins are missing because %s. %s.", spot.Why, spot.Remedy))
+				out = words.AppendNew(out, fmt.Sprintf("Some margins are missing because %s. %s.", spot.Why, spot.Remedy))
 			}
 		}
 	}

@@ -26,6 +26,16 @@ func Few(names []string, shown int) string {
 	return fmt.Sprintf("%s and %d more", List(names[:shown]), len(names)-shown)
 }
 
+// AppendNew appends those of the items that the list lacks, so that each is said once.
+func AppendNew[T comparable](list []T, items ...T) []T {
+	for _, item := range items {
+		if !slices.Contains(list, item) {
+			list = append(list, item)
+		}
+	}
+	return list
+}
+
 // longest is how many bytes of a word Nearest looks at, which bounds its time and the count of edits.
 const longest = 200
 
