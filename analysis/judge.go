@@ -53,6 +53,7 @@ func Judge(spec *masks.Spec, captures []Capture, opts Options) (*Result, error) 
 	r.Masked, r.Spectra = j.maskedTones(), j.spectra()
 	r.Warnings = j.warnings(r.Masked)
 	j.requireSignal(r)
+	j.requireSteadySignal(r)
 	r.Verdict = r.overall()
 	return r, nil
 }

@@ -102,6 +102,6 @@ func (m Measurement) Run(ctx context.Context, analyzer instruments.Analyzer) ([]
 	if err != nil {
 		return nil, err
 	}
-	err = inOrder(ctx, r.prepare, r.firstPass, r.refine)
+	err = inOrder(ctx, r.prepare, r.firstPass, r.watch, r.refine, r.watch)
 	return r.captures, err
 }

@@ -102,6 +102,7 @@ func (m Measurement) Plan(caps instruments.Capabilities) (Plan, error) {
 	for _, r := range p.firstRequests() {
 		add(p.firstStage(), r.subframe, p.sweeps(r)...)
 	}
+	add("level", "", p.sweeps(p.levelRequest(p.base))...)
 	plan.MaxTime = p.timeCap(plan.Time)
 	return plan, nil
 }
