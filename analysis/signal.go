@@ -13,10 +13,11 @@ import (
 const (
 	// signalWithin is how far under its expected level a transmitter may be and still count as on.
 	signalWithin units.DB = 25
-	// duplexWithin and duplexShare are the same for a full-duplex reading that may hold the far end.
+	// duplexWithin is the same for a full-duplex reading that may hold the far end.
 	// Neither gate nor timing can part the two ends, but the cable weakens the far one over most of the band.
 	duplexWithin units.DB = 12
-	duplexShare           = 0.5
+	// duplexShare is the share of the passband that goes with duplexWithin.
+	duplexShare = 0.5
 	// overFloor is how far a signal must stand over the noise of saved traces.
 	overFloor units.DB = 3
 	// highestFloor is the stop band's limit. Noise above it cannot pass for a transmitter, since it fails there.
