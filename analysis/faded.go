@@ -34,14 +34,8 @@ func (j *judge) requireSteadySignal(r *Result) {
 	if fall <= fade {
 		return
 	}
-	faded := advice{
+	r.withhold(advice{
 		fmt.Sprintf("The power in band fell by %.1f dB during the run, so some sweeps may not show the transmitter.", float64(fall)),
 		"Check that the line stays in showtime and that no cable is loose, then run again.",
-	}
-	r.Reason = join(faded.reason, faded.remedy)
-	for i := range r.Checks {
-		if r.Checks[i].Verdict != Fail {
-			r.Checks[i].inconclusive(faded)
-		}
-	}
+	})
 }
