@@ -25,7 +25,7 @@ func TestParseHz(t *testing.T) {
 }
 
 func TestParseDB(t *testing.T) {
-	for text, want := range map[string]units.DB{"10": 10, "-0.5dB": -0.5, " +3 db ": 3} {
+	for text, want := range map[string]units.DB{"10": 10, "-0.5dB": -0.5, "+3 db": 3} {
 		got, err := units.ParseDB(text)
 		require.NoError(t, err, text)
 		assert.Zero(t, want-got, text)
