@@ -28,6 +28,8 @@ type chatter struct {
 	answered bool
 	// greeting says that a greeting began after the first message had been sent.
 	greeting bool
+	// greeted says that one came before it, and may have a blank line still to send.
+	greeted bool
 }
 
 func (c *conn) expectEcho(msg string) {
@@ -42,6 +44,7 @@ func (c *conn) drainGreeting(wait time.Duration) (bool, error) {
 	if greeted, err := c.fillWithin(wait); !greeted {
 		return false, err
 	}
+	c.greeted = true
 	return true, c.drain()
 }
 
@@ -148,7 +151,7 @@ func (c *conn) mayBeGreeting(line []byte) bool {
 		return !identityPattern.Match(bytes.TrimSpace(line)) || greetingPattern.Match(line)
 	}
 	c.greeting = c.greeting || greetingPattern.Match(line)
-	return c.greeting
+	return c.greeting || c.greeted && len(bytes.TrimSpace(line)) == 0
 }
 
 // followed says whether more than prompts and white space arrives, with no pause over wait.

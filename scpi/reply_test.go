@@ -151,11 +151,12 @@ func TestExchangeFindsBlocksAmongSeveralAnswers(t *testing.T) {
 	})
 }
 
+// Its pauses are close to the session's quiet time, so it does not share the cores with the other tests.
 func TestGreetingsPromptsAndEchoes(t *testing.T) {
-	t.Parallel()
 	type row struct{ greeting, beforeEcho, afterEcho, prompt string }
 	table(t, map[string]row{
 		"greeting":          {greeting: "Analyzer ready\r\n" + pause + "\r\n"},
+		"late blank line":   {greeting: "Analyzer ready\r\n" + strings.Repeat(pause, 4) + "\r\n"},
 		"slow greeting":     {greeting: strings.Repeat(pause, 6) + "Welcome to the analyzer\r\nType a command\r\n>>", prompt: ">>"},
 		"telnet":            {greeting: "\xff\xfb\x01Welcome\r\n>>", prompt: "\r\n>>"},
 		"echo":              {afterEcho: "\r\n"},
