@@ -43,7 +43,7 @@ func NewPreview(spec *masks.Spec, subframe masks.Subframe, captures []Capture, o
 		}
 	}
 	for _, c := range j.selected() {
-		if c.Subframe == subframe && c.Kind != masks.Power && c.Kind != masks.FDXEqual {
+		if c.Subframe == subframe && c.Kind.HasMask() {
 			p.Checks = append(p.Checks, PreviewCheck{c, previewPoints(c, all)})
 		}
 	}

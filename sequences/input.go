@@ -121,7 +121,7 @@ func (p *planner) quietEnough(r request) units.DBmPerHz {
 // tightest returns about where within bounds the check's limit is lowest at the analyzer's input, and that limit.
 func (p *planner) tightest(c *masks.Check, bounds units.Span) (at units.Hz, lowest units.DBmPerHz, ok bool) {
 	from, to := max(c.Span().From, bounds.From), min(c.Span().To, bounds.To)
-	if c.Kind == masks.Power || c.Kind == masks.FDXEqual {
+	if !c.Kind.HasMask() {
 		return 0, 0, false
 	}
 	const places = 16

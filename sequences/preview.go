@@ -145,7 +145,7 @@ func (p *planner) previewRequest(v View) request {
 
 // previewedWidth returns how much of a view a check has margins in.
 func (p *planner) previewedWidth(c *masks.Check, v View) (width units.Hz) {
-	if c.Subframe != v.Subframe || c.Kind == masks.Power || c.Kind == masks.FDXEqual || !p.Options.Selects(c.Kind) {
+	if c.Subframe != v.Subframe || !c.Kind.HasMask() || !p.Options.Selects(c.Kind) {
 		return 0
 	}
 	for _, r := range c.Ranges {

@@ -16,6 +16,7 @@ import (
 
 	"psdbench/analysis"
 	"psdbench/instruments/sim"
+	"psdbench/internal/testkit"
 	"psdbench/masks"
 )
 
@@ -34,7 +35,7 @@ func TestRandomWireFaults(t *testing.T) {
 	ends := map[string]int{}
 	var group errgroup.Group
 	group.SetLimit(16)
-	for seed := range runs(16, 1000) {
+	for seed := range testkit.Size(16, 1000) {
 		random := rand.New(rand.NewPCG(uint64(seed), 3))
 		tr := trial{line: masks.Line{Profile: "106a"}, timeout: 300 * time.Millisecond}
 		tr.m.Options.Waive, tr.m.Options.Only = []string{"below-range"}, []masks.Kind{masks.HighBand, masks.Power}

@@ -13,6 +13,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"psdbench/analysis"
+	"psdbench/internal/testkit"
 	"psdbench/masks"
 	"psdbench/sequences"
 	"psdbench/units"
@@ -158,7 +159,7 @@ func TestTheWorstMarginIsNotBiased(t *testing.T) {
 	tr := trial{line: small}
 	scene, spec := tr.truth(t)
 	var misses, picked []float64
-	for seed := range runs(12, 200) {
+	for seed := range testkit.Size(12, 200) {
 		tr.sim.Seed = uint64(seed)
 		for i, c := range tr.run(t).Checks {
 			// Elsewhere the analyzer's noise is a good part of the reading.

@@ -66,7 +66,7 @@ const (
 // quieten looks for a better attenuation before much time goes into a check's doubts, and moves the tasks to it.
 // A decibel less of the analyzer's own noise or distortion can save most of that time.
 func (r *run) quieten(ctx context.Context, c *masks.Check, tasks []task, limit time.Duration) error {
-	if len(tasks) == 0 || c.Kind == masks.Power || c.Kind == masks.FDXEqual {
+	if len(tasks) == 0 || !c.Kind.HasMask() {
 		return nil
 	}
 	worst := slices.MinFunc(tasks, func(a, b task) int { return cmp.Compare(a.Margin, b.Margin) })

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"os"
 	"testing"
 	"time"
 
@@ -50,14 +49,6 @@ func busy(profile string) masks.Line {
 var small = masks.Line{Profile: "106a", IAR: []string{"7000-7300", "28000-29700"}, LESM: 6 * mHz}
 
 func faults(names ...string) sim.Config { return sim.Config{Faults: names} }
-
-// runs returns how many seeded runs to make: few, unless PSDBENCH_LONG is set.
-func runs(few, many int) int {
-	if os.Getenv("PSDBENCH_LONG") == "1" {
-		return many
-	}
-	return few
-}
 
 // with starts the bench, and calls do with the measurement and its analyzer.
 func (tr trial) with(ctx context.Context, do func(sequences.Measurement, instruments.Analyzer, *sim.Bench) error) (err error) {
