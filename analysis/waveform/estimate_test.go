@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
-	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -16,6 +15,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"psdbench/internal/physics"
+	"psdbench/internal/testkit"
 	"psdbench/masks"
 	"psdbench/units"
 )
@@ -146,10 +146,7 @@ func TestTheOtherDirectionIsLeftOut(t *testing.T) {
 }
 
 func TestBurstsAreFoundOnRandomBenches(t *testing.T) {
-	runs := 8
-	if os.Getenv("PSDBENCH_LONG") != "" {
-		runs = 400
-	}
+	runs := testkit.Size(8, 400)
 	random := rand.New(rand.NewPCG(9, 9))
 	for run := range runs {
 		line := masks.Line{
@@ -181,7 +178,7 @@ func TestDrownedBurstsGiveAnUpperBound(t *testing.T) {
 }
 
 func TestTheFarEndAloneIsRefused(t *testing.T) {
-	path := save(t, "far.f32", float32Bytes(record(t, simulate(t, gfast, 10, "silent"), physics.Recording{Rate: rate}, 2e-3)))
+	path := testkit.File(t, "far.f32", float32Bytes(record(t, simulate(t, gfast, 10, "silent"), physics.Recording{Rate: rate}, 2e-3)))
 	_, err := Read(t.Context(), path, build(t, gfast), Options{SampleRate: rate})
 	assert.ErrorContains(t, err, "holds no downstream burst")
 }
@@ -295,6 +292,6 @@ func TestClipping(t *testing.T) {
 func TestCancelling(t *testing.T) {
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	_, err := Read(ctx, save(t, "line.f32", float32Bytes(noise(1000, 1))), build(t, gfast), Options{SampleRate: rate})
+	_, err := Read(ctx, testkit.File(t, "line.f32", float32Bytes(noise(1000, 1))), build(t, gfast), Options{SampleRate: rate})
 	assert.ErrorIs(t, err, context.Canceled)
 }

@@ -16,6 +16,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 	"golang.org/x/text/encoding/unicode"
+
+	"psdbench/internal/testkit"
 )
 
 // counts is a recording that every format holds exactly, at 1 mV a count.
@@ -104,7 +106,7 @@ func TestEveryFormatGivesTheSameSpectrum(t *testing.T) {
 		"one-column.csv":  {[]byte(table("volts\n", "%[2]g\n", 1, 1)), volts},
 	} {
 		t.Run(name, func(t *testing.T) {
-			path := save(t, name, c.data)
+			path := testkit.File(t, name, c.data)
 			assert.True(t, Recognise(path))
 			got, err := Read(t.Context(), path, build(t, gfast), c.options)
 			require.NoError(t, err)
@@ -120,7 +122,7 @@ func TestEveryFormatGivesTheSameSpectrum(t *testing.T) {
 }
 
 func TestSigMFPairByEitherName(t *testing.T) {
-	data := save(t, "a.sigmf-data", float32Bytes(counts()))
+	data := testkit.File(t, "a.sigmf-data", float32Bytes(counts()))
 	description := strings.TrimSuffix(data, "data") + "meta"
 	require.NoError(t, os.WriteFile(description, meta("rf32_le", `, "core:description": "SIMULATED"`), 0o600))
 	for path, other := range map[string]string{data: description, description: data} {
@@ -172,7 +174,7 @@ func TestBadRecordingsGetClearErrors(t *testing.T) {
 		"long.csv":         {edited(700, strings.Repeat("9", 1<<17)), Options{}, ":700: the line is longer than"},
 		"commas.csv":       {[]byte(strings.ReplaceAll(table("time,voltage\n", "%.9f,%.3f\n", 1, 1), ".", ",")), Options{}, ":1: there are 2 headings but 4 columns"},
 	} {
-		path := save(t, name, c.data)
+		path := testkit.File(t, name, c.data)
 		_, err := Read(t.Context(), path, build(t, gfast), c.options)
 		assert.ErrorContains(t, err, name+c.message)
 	}
@@ -187,7 +189,7 @@ func TestTracesAreNotRecordings(t *testing.T) {
 		"zero span": "Time (s),Level (dBm)\n0,-80\n1e-6,-81\n2e-6,0\n3e-6,0\n4e-6,0\n5e-6,0\n",
 		"empty":     "",
 	} {
-		assert.False(t, Recognise(save(t, "trace.csv", []byte(text))), name)
+		assert.False(t, Recognise(testkit.File(t, "trace.csv", []byte(text))), name)
 	}
 	specimens, _ := filepath.Glob("../../../shared/traces/*")
 	for _, path := range specimens {

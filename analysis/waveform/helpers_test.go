@@ -4,15 +4,13 @@ import (
 	"encoding/binary"
 	"math"
 	"math/rand/v2"
-	"os"
-	"os/exec"
-	"path/filepath"
 	"testing"
 
 	"github.com/stretchr/testify/require"
 
 	"psdbench/analysis"
 	"psdbench/internal/physics"
+	"psdbench/internal/testkit"
 	"psdbench/masks"
 	"psdbench/units"
 )
@@ -73,16 +71,9 @@ func float32Bytes(volts []float64) []byte {
 	return data
 }
 
-func save(t testing.TB, name string, data []byte) string {
-	t.Helper()
-	path := filepath.Join(t.TempDir(), name)
-	require.NoError(t, os.WriteFile(path, data, 0o600))
-	return path
-}
-
 func estimate(t testing.TB, volts []float64, rate units.Hz, line masks.Line) *Estimate {
 	t.Helper()
-	got, err := Read(t.Context(), save(t, "line.f32", float32Bytes(volts)), build(t, line), Options{SampleRate: rate})
+	got, err := Read(t.Context(), testkit.File(t, "line.f32", float32Bytes(volts)), build(t, line), Options{SampleRate: rate})
 	require.NoError(t, err)
 	return got
 }
@@ -106,16 +97,3 @@ func power(c analysis.Capture) float64 {
 }
 
 func decibels(x float64) float64 { return 10 * math.Log10(x) }
-
-// python returns an interpreter that has scipy, or skips the test.
-func python(t testing.TB) string {
-	t.Helper()
-	for _, name := range []string{"/usr/bin/python3", "python3"} {
-		if exec.CommandContext(t.Context(), name, "-c", "import scipy.signal").Run() == nil {
-			return name
-		}
-	}
-	require.Empty(t, os.Getenv("PSDBENCH_REQUIRE_PEERS"), "python3 with scipy is required")
-	t.Skip("python3 with scipy is not installed")
-	return ""
-}

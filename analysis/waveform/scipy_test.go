@@ -16,7 +16,9 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"psdbench/internal/peertest"
 	"psdbench/internal/physics"
+	"psdbench/internal/testkit"
 	"psdbench/units"
 )
 
@@ -30,10 +32,10 @@ json.dump([(10 * np.log10(10 * scipy.signal.welch(x - x.mean(), rate, w, n, detr
 `
 
 func TestAgreesWithScipyWelch(t *testing.T) {
-	interpreter := python(t)
+	interpreter := peertest.Python(t, "scipy.signal")
 	const segment = 1 << 17
 	volts := record(t, simulate(t, notchy, -1), physics.Recording{Rate: rate, Continuous: true}, 10e-3)[:16*segment]
-	path := save(t, "line.f32", float32Bytes(volts))
+	path := testkit.File(t, "line.f32", float32Bytes(volts))
 	got, err := Read(t.Context(), path, build(t, notchy), Options{SampleRate: rate})
 	require.NoError(t, err)
 	ours := got.Captures[0]
@@ -69,7 +71,7 @@ print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_SELF).ru_m
 // no segment is skipped. Our time includes reading the file, its SHA-256, and the search for bursts.
 func BenchmarkAgainstScipy(b *testing.B) {
 	const rate, samples, piece = 500 * units.MHz, 100_000_000, 1_000_000
-	interpreter := python(b)
+	interpreter := peertest.Python(b, "scipy.signal")
 	data := float32Bytes(record(b, simulate(b, notchy, -1), physics.Recording{Rate: rate, Continuous: true}, float64(piece/rate)))
 	path := filepath.Join(b.TempDir(), "line.f32")
 	file, err := os.Create(path)
