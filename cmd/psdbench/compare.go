@@ -9,8 +9,6 @@ import (
 	"psdbench/units"
 )
 
-func init() { register(newCompareCommand) }
-
 func newCompareCommand() *cobra.Command {
 	var out string
 	var asJSON bool

@@ -13,8 +13,6 @@ import (
 	"psdbench/internal/cable"
 )
 
-func init() { register(newCompletionCommand) }
-
 var completionScripts = map[string]func(root *cobra.Command, w io.Writer) error{
 	"bash":       func(root *cobra.Command, w io.Writer) error { return root.GenBashCompletionV2(w, true) },
 	"fish":       func(root *cobra.Command, w io.Writer) error { return root.GenFishCompletion(w, true) },
@@ -60,4 +58,10 @@ func completeBench(_ *cobra.Command, _ []string, typed string) ([]cobra.Completi
 	}
 	files, _ := filepath.Glob(typed + "*.y*ml") // The pattern is well formed.
 	return append(files, benchfile.Sim), cobra.ShellCompDirectiveDefault
+}
+
+// complete offers fixed values for a flag in shell completion.
+func complete(cmd *cobra.Command, flag string, values ...string) {
+	// This fails only for a flag that does not exist.
+	cobra.CheckErr(cmd.RegisterFlagCompletionFunc(flag, cobra.FixedCompletions(values, cobra.ShellCompDirectiveNoFileComp)))
 }

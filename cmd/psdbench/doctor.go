@@ -7,8 +7,6 @@ import (
 	"psdbench/internal/preflight"
 )
 
-func init() { register(newDoctorCommand) }
-
 func newDoctorCommand() *cobra.Command {
 	var (
 		line  lineFlags

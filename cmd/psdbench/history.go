@@ -10,8 +10,6 @@ import (
 	"psdbench/units"
 )
 
-func init() { register(newHistoryCommand) }
-
 func newHistoryCommand() *cobra.Command {
 	var out string
 	var threshold thresholdFlag

@@ -9,8 +9,6 @@ import (
 	"psdbench/internal/starter"
 )
 
-func init() { register(newInitCommand) }
-
 func newInitCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "init [DIR]",

@@ -6,8 +6,6 @@ import (
 	"psdbench/internal/saved"
 )
 
-func init() { register(newInspectCommand) }
-
 func newInspectCommand() *cobra.Command {
 	var (
 		trace  traceFlags

@@ -4,9 +4,9 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -20,8 +20,6 @@ import (
 	"psdbench/reports"
 	"psdbench/units"
 )
-
-func init() { register(newMaskCommand) }
 
 type maskFlags struct {
 	line                      lineFlags
@@ -182,14 +180,8 @@ func checkMaskOutputs(outputs []maskOutput, inputs []string) error {
 		default:
 			taken[path] = true
 		}
-		target, err := os.Stat(o.path)
-		if err != nil {
-			continue // It does not exist yet, so it is no input.
-		}
-		for _, input := range inputs {
-			if source, err := os.Stat(input); err == nil && os.SameFile(source, target) {
-				return fmt.Errorf("%s is the line file, and would be overwritten", o.path)
-			}
+		if slices.ContainsFunc(inputs, func(input string) bool { return sameFile(input, o.path) }) {
+			return fmt.Errorf("%s is the line file, and would be overwritten", o.path)
 		}
 	}
 	return nil

@@ -8,8 +8,6 @@ import (
 	"psdbench/internal/campaign"
 )
 
-func init() { register(newMergeCommand) }
-
 func newMergeCommand() *cobra.Command {
 	var out string
 	cmd := &cobra.Command{

@@ -7,8 +7,6 @@ import (
 	"psdbench/internal/preflight"
 )
 
-func init() { register(newPlanCommand) }
-
 func newPlanCommand() *cobra.Command {
 	var flags runFlags
 	var sequence sequenceFlags

@@ -8,8 +8,6 @@ import (
 	"psdbench/internal/job"
 )
 
-func init() { register(newReportCommand) }
-
 func newReportCommand() *cobra.Command {
 	var (
 		line  lineFlags
@@ -38,7 +36,7 @@ func newReportCommand() *cobra.Command {
 				}
 				return printResult(cmd, result, dir)
 			}
-			if (out == "" || sameFolder(out, again.Dir)) && !again.Changes() {
+			if (out == "" || sameFile(out, again.Dir)) && !again.Changes() {
 				return judge(again.Dir)
 			}
 			return withOut(out, func(dir string) error {
@@ -53,7 +51,8 @@ func newReportCommand() *cobra.Command {
 	return cmd
 }
 
-func sameFolder(a, b string) bool {
+// sameFile reports whether two paths lead to one file or folder that exists.
+func sameFile(a, b string) bool {
 	x, errA := os.Stat(a)
 	y, errB := os.Stat(b)
 	return errA == nil && errB == nil && os.SameFile(x, y)

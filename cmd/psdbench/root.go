@@ -8,10 +8,6 @@ import (
 	"psdbench/internal/version"
 )
 
-var commands []func() *cobra.Command
-
-func register(build func() *cobra.Command) { commands = append(commands, build) }
-
 func newRootCommand() *cobra.Command {
 	root := &cobra.Command{
 		Use:   "psdbench",
@@ -29,8 +25,19 @@ func newRootCommand() *cobra.Command {
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w (see '%s --help')", err, cmd.CommandPath())
 	})
-	for _, build := range commands {
-		root.AddCommand(build())
-	}
+	addGroup(root, "start", "Getting started:", newInitCommand(), newMaskCommand(), newSimCommand())
+	addGroup(root, "bench", "At the bench:", newDoctorCommand(), newPlanCommand(), newRunCommand(), newServeCommand(), newSCPICommand())
+	addGroup(root, "saved", "From saved files:",
+		newCheckCommand(), newInspectCommand(), newReportCommand(), newCompareCommand(), newHistoryCommand(), newMergeCommand())
+	root.AddCommand(newCompletionCommand())
 	return root
+}
+
+// addGroup adds commands that the help lists under one title.
+func addGroup(root *cobra.Command, id, title string, commands ...*cobra.Command) {
+	root.AddGroup(&cobra.Group{ID: id, Title: title})
+	for _, cmd := range commands {
+		cmd.GroupID = id
+		root.AddCommand(cmd)
+	}
 }

@@ -8,8 +8,6 @@ import (
 	"psdbench/internal/job"
 )
 
-func init() { register(newRunCommand) }
-
 func newRunCommand() *cobra.Command {
 	var flags runFlags
 	var sequence sequenceFlags

@@ -12,8 +12,6 @@ import (
 	"psdbench/scpi"
 )
 
-func init() { register(newSCPICommand) }
-
 func newSCPICommand() *cobra.Command {
 	// A person will not notice the longer wait, and it catches a greeting that is slow to come.
 	options := scpi.Options{GreetingWait: 150 * time.Millisecond}

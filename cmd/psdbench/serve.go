@@ -12,8 +12,6 @@ import (
 	"psdbench/internal/live"
 )
 
-func init() { register(newServeCommand) }
-
 func newServeCommand() *cobra.Command {
 	var (
 		line   lineFlags

@@ -18,8 +18,6 @@ import (
 	"psdbench/units"
 )
 
-func init() { register(newSimCommand) }
-
 type simCommand struct {
 	line               lineFlags
 	bench              simFlags
