@@ -15,6 +15,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"psdbench/internal/peertest"
 	"psdbench/reports"
 )
 
@@ -43,16 +44,7 @@ func writeDenseTrace(t testing.TB, points int) (path, rbw string) {
 // numpyMargins returns the command line of the peer.
 func numpyMargins(t testing.TB, trace, rbw string) []string {
 	t.Helper()
-	for _, python := range []string{"/usr/bin/python3", "python3"} {
-		if exec.CommandContext(t.Context(), python, "-c", "import numpy").Run() == nil {
-			return []string{python, filepath.Join("testdata", "margins.py"), trace, rbw}
-		}
-	}
-	if os.Getenv("PSDBENCH_REQUIRE_PEERS") == "1" {
-		t.Fatal("python3 with numpy is missing")
-	}
-	t.Skip("python3 with numpy is missing")
-	return nil
+	return []string{peertest.Python(t, "numpy"), filepath.Join("testdata", "margins.py"), trace, rbw}
 }
 
 func TestCheckAgreesWithNumpy(t *testing.T) {

@@ -14,15 +14,9 @@ import (
 
 	"psdbench/analysis"
 	"psdbench/internal/exit"
+	"psdbench/internal/testkit"
 	"psdbench/reports"
 )
-
-func saveAs(t testing.TB, name, text string) string {
-	t.Helper()
-	path := filepath.Join(t.TempDir(), name)
-	require.NoError(t, os.WriteFile(path, []byte(text), 0o600))
-	return path
-}
 
 // flatRows has one level every 100 kHz, between two frequencies in MHz.
 func flatRows(from, to, level float64) string {
@@ -54,8 +48,8 @@ func marginUnder30MHz(r *analysis.Result) float64 { return float64(*r.Checks[0].
 
 func TestCheckAppliesEachCorrection(t *testing.T) {
 	// −50 dBm in a noise bandwidth of 106 kHz is −100.253 dBm/Hz, which is 35.253 dB under the limit.
-	trace := saveAs(t, "trace.csv", "Freq (MHz),Level [dBm]\n"+flatRows(1, 107, -50))
-	table := saveAs(t, "cable.csv", "frequency_mhz,s21_db\n1,-3\n200,-3\n")
+	trace := testkit.File(t, "trace.csv", "Freq (MHz),Level [dBm]\n"+flatRows(1, 107, -50))
+	table := testkit.File(t, "cable.csv", "frequency_mhz,s21_db\n1,-3\n200,-3\n")
 	result, out := checked(t, exit.Done, trace, "--rbw", "100kHz", "--loss", "6 dB", "--loss", table, "--match", "min-loss-pad", "--duty", "28/36")
 	assert.InDelta(t, 35.253-6-3-7.656-1.091, marginUnder30MHz(result), 0.005)
 	assert.False(t, result.Checks[0].Gated)
@@ -75,7 +69,7 @@ func TestCheckKeepsALongTraceForReport(t *testing.T) {
 		for i := range 26_500 {
 			text = fmt.Appendf(text, "%.0f,%.2f\n", 1e6+step*float64(i), -80+math.Sin(float64(i)/300))
 		}
-		_, out := checked(t, exit.Done, saveAs(t, "trace.csv", string(text)))
+		_, out := checked(t, exit.Done, testkit.File(t, "trace.csv", string(text)))
 		again := filepath.Join(t.TempDir(), "again")
 		require.Equal(t, exit.Done, psdbench(t, "report", out, "--out", again).code)
 		first, err := os.ReadFile(filepath.Join(out, "points.csv"))
@@ -87,15 +81,15 @@ func TestCheckKeepsALongTraceForReport(t *testing.T) {
 }
 
 func TestCheckSaysThatTracesWereTakenAsGated(t *testing.T) {
-	_, out := checked(t, exit.Done, saveAs(t, "trace.csv", densityHeading+flatRows(1, 107, -80)))
+	_, out := checked(t, exit.Done, testkit.File(t, "trace.csv", densityHeading+flatRows(1, 107, -80)))
 	page, err := os.ReadFile(filepath.Join(out, "report.html"))
 	require.NoError(t, err)
 	assert.Contains(t, string(page), "taken as gated")
 }
 
 func TestCheckUngatedExceedanceNeedsASilentFarEnd(t *testing.T) {
-	trace := saveAs(t, "trace.csv", densityHeading+flatRows(1, 107, -70))
-	bench := saveAs(t, "bench.yaml", "analyzer: {address: \"127.0.0.1:1\"}\npath: {loss_db: 1}\nfar_end: silent\nlab: North\n")
+	trace := testkit.File(t, "trace.csv", densityHeading+flatRows(1, 107, -70))
+	bench := testkit.File(t, "bench.yaml", "analyzer: {address: \"127.0.0.1:1\"}\npath: {loss_db: 1}\nfar_end: silent\nlab: North\n")
 	checked(t, exit.Failed, trace)
 	checked(t, exit.Inconclusive, trace, "--duty", "line")
 	checked(t, exit.Failed, trace, "--duty", "0.78", "--far-end", "silent")
@@ -108,7 +102,7 @@ func TestCheckUngatedExceedanceNeedsASilentFarEnd(t *testing.T) {
 
 func TestCheckPassesOnlyWhatWasMeasured(t *testing.T) {
 	low, high := flatRows(1, 50, -80), flatRows(50.1, 107, -80)
-	checked(t, exit.Done, saveAs(t, "low.csv", densityHeading+low), saveAs(t, "high.csv", densityHeading+high))
+	checked(t, exit.Done, testkit.File(t, "low.csv", densityHeading+low), testkit.File(t, "high.csv", densityHeading+high))
 	for name, text := range map[string]string{
 		"half the band": densityHeading + low,
 		"a gap":         densityHeading + low + flatRows(50.5, 107, -80),
@@ -120,15 +114,15 @@ func TestCheckPassesOnlyWhatWasMeasured(t *testing.T) {
 		"silence":       densityHeading + flatRows(1, 107, -150),
 	} {
 		t.Run(name, func(t *testing.T) {
-			result, _ := checked(t, exit.Inconclusive, saveAs(t, "trace.csv", text))
+			result, _ := checked(t, exit.Inconclusive, testkit.File(t, "trace.csv", text))
 			assert.NotEmpty(t, result.Checks[0].Remedy+result.Checks[1].Remedy)
 		})
 	}
 }
 
 func TestCheckFullDuplex(t *testing.T) {
-	line := saveAs(t, "line.yaml", "profile: 424p\nduplex: fdx\n")
-	quiet, loud := saveAs(t, "a.csv", densityHeading+flatRows(1, 425, -90)), saveAs(t, "b.csv", densityHeading+flatRows(1, 425, -60))
+	line := testkit.File(t, "line.yaml", "profile: 424p\nduplex: fdx\n")
+	quiet, loud := testkit.File(t, "a.csv", densityHeading+flatRows(1, 425, -90)), testkit.File(t, "b.csv", densityHeading+flatRows(1, 425, -60))
 	result, _ := checked(t, exit.Failed, "--line", line, "--fds", quiet, "--fus", loud)
 	for _, c := range result.Checks {
 		assert.Equal(t, c.Subframe == "FUS", c.Verdict == analysis.Fail, c.Name)
@@ -139,16 +133,16 @@ func TestCheckFullDuplex(t *testing.T) {
 }
 
 func TestCheckRefusesBadInputAndLeavesNoFolder(t *testing.T) {
-	trace := saveAs(t, "trace.csv", densityHeading+flatRows(1, 107, -80))
-	short := saveAs(t, "short.csv", "frequency_mhz,loss_db\n10,1\n50,1\n")
+	trace := testkit.File(t, "trace.csv", densityHeading+flatRows(1, 107, -80))
+	short := testkit.File(t, "short.csv", "frequency_mhz,loss_db\n10,1\n50,1\n")
 	_, run := checked(t, exit.Done, trace, "--loss", short, "--extend")
-	huge := saveAs(t, "huge.csv", "")
+	huge := testkit.File(t, "huge.csv", "")
 	require.NoError(t, os.Truncate(huge, 257<<20))
 	for want, args := range map[string][]string{
 		"at least one":         {},
 		"absent.csv":           {"absent.csv"},
 		"limit is 256 MiB":     {huge},
-		"--rbw":                {saveAs(t, "dbm.csv", "f_mhz,level_dbm\n"+flatRows(1, 2, -40))},
+		"--rbw":                {testkit.File(t, "dbm.csv", "f_mhz,level_dbm\n"+flatRows(1, 2, -40))},
 		"psdbench report":      {filepath.Join(run, "points.csv")},
 		"--extend":             {trace, "--loss", short},
 		"not a number of dB":   {trace, "--loss", "10,5"},
@@ -159,7 +153,7 @@ func TestCheckRefusesBadInputAndLeavesNoFolder(t *testing.T) {
 		"not full duplex":      {"--fds", trace},
 		"not an impedance":     {trace, "--match", "balun"},
 		"--far-end is active":  {trace, "--far-end", "off"},
-		"give its sample rate": {saveAs(t, "scope.f32", strings.Repeat("\x00", 4096))},
+		"give its sample rate": {testkit.File(t, "scope.f32", strings.Repeat("\x00", 4096))},
 	} {
 		out := filepath.Join(t.TempDir(), "out")
 		got := psdbench(t, append([]string{"check", "--profile", "106a", "--out", out}, args...)...)
@@ -180,7 +174,7 @@ func TestInspect(t *testing.T) {
 		require.True(t, json.Valid([]byte(got.stdout)), got.stderr)
 		assert.JSONEq(t, want, got.stdout)
 	}
-	got := psdbench(t, "inspect", saveAs(t, "field.csv", "f (MHz),E (dBuV/m)\n1,40\n2,41\n"))
+	got := psdbench(t, "inspect", testkit.File(t, "field.csv", "f (MHz),E (dBuV/m)\n1,40\n2,41\n"))
 	assert.Equal(t, exit.Done, got.code)
 	assert.Regexp(t, `Cannot be judged +dBuV/m is a field strength`, got.stdout)
 }

@@ -16,6 +16,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"psdbench/analysis"
+	"psdbench/internal/testkit"
 	"psdbench/reports"
 )
 
@@ -90,10 +91,7 @@ func topVerdict(out string) analysis.Verdict {
 // TestKillAndResume kills the program at random moments. With PSDBENCH_LONG=1, that is 100 times
 // in single runs and 100 times in campaigns.
 func TestKillAndResume(t *testing.T) {
-	kills := 2
-	if os.Getenv("PSDBENCH_LONG") == "1" {
-		kills = 50
-	}
+	kills := testkit.Size(2, 50)
 	program, sequence := buildProgram(t), filepath.Join(t.TempDir(), "sequence.yaml")
 	require.NoError(t, os.WriteFile(sequence, []byte("bench: [{file: sim, name: a}, {file: sim, name: b}]\n"+
 		"matrix: {line: 106a, loop: [B05a:50m, B05a:100m, B05a:200m]}\nafter: {wait: 10ms}"), 0o600))

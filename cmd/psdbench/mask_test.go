@@ -9,17 +9,11 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"psdbench/internal/exit"
+	"psdbench/internal/testkit"
 )
 
-func maskLineFile(t *testing.T, text string) string {
-	t.Helper()
-	path := filepath.Join(t.TempDir(), "line.yaml")
-	require.NoError(t, os.WriteFile(path, []byte(text), 0o600))
-	return path
-}
-
 func TestMaskAtJSON(t *testing.T) {
-	line := maskLineFile(t, "profile: 106a\niar: [7000-7300]\n")
+	line := testkit.File(t, "line.yaml", "profile: 106a\niar: [7000-7300]\n")
 	got := psdbench(t, "mask", "--line", line, "--at", "7150000,68.5MHz, 200 MHz", "--at", "1GHz", "--json")
 	require.Equal(t, exit.Done, got.code, got.stderr)
 	assert.JSONEq(t, `[
@@ -43,7 +37,7 @@ func TestMaskTurnsTR355IntoALineFile(t *testing.T) {
 	yaml := psdbench(t, append(tr355, "--yaml")...)
 	require.Equal(t, exit.Done, yaml.code, yaml.stderr)
 	assert.Contains(t, yaml.stdout, "lesm: 17.75025 MHz\n")
-	assert.Equal(t, psdbench(t, tr355...), psdbench(t, "mask", "--line", maskLineFile(t, yaml.stdout)))
+	assert.Equal(t, psdbench(t, tr355...), psdbench(t, "mask", "--line", testkit.File(t, "line.yaml", yaml.stdout)))
 }
 
 func TestMaskExports(t *testing.T) {
@@ -69,10 +63,10 @@ func TestMaskExports(t *testing.T) {
 }
 
 func TestMaskRefuses(t *testing.T) {
-	line, out := maskLineFile(t, "profile: 106a\n"), filepath.Join(t.TempDir(), "out.csv")
+	line, out := testkit.File(t, "line.yaml", "profile: 106a\n"), filepath.Join(t.TempDir(), "out.csv")
 	for want, args := range map[string][]string{
 		"--line FILE or --profile": {},
-		"line.yaml:2: lesm":        {"--line", maskLineFile(t, "profile: 106a\nlesm: 31 MHz\n")},
+		"line.yaml:2: lesm":        {"--line", testkit.File(t, "line.yaml", "profile: 106a\nlesm: 31 MHz\n")},
 		"the file name is empty":   {"--line", "", "--profile", "106a"},
 		"--at: ":                   {"--line", line, "--at", "high"},
 		"give --rbw":               {"--line", line, "--csv", out, "--keysight", "-"},

@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"psdbench/internal/exit"
+	"psdbench/internal/testkit"
 )
 
 func copyOf(t *testing.T, dir string) string {
@@ -42,7 +43,7 @@ func TestReportJudgesAStoredRunAgain(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			other := filepath.Join(t.TempDir(), "other")
-			got := psdbench(t, "report", out, "--out", other, "--line", saveAs(t, "line.yaml", "profile: 106a\n"+c.line))
+			got := psdbench(t, "report", out, "--out", other, "--line", testkit.File(t, "line.yaml", "profile: 106a\n"+c.line))
 			require.Equal(t, c.want, got.code, "%s%s", got.stdout, got.stderr)
 			if c.want != exit.BadInput {
 				assert.Equal(t, got.stdout, psdbench(t, "report", other).stdout, "the new folder stands by itself")

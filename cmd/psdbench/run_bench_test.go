@@ -10,6 +10,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
+	"psdbench/internal/testkit"
 	"psdbench/reports"
 )
 
@@ -24,7 +25,7 @@ func buildProgram(t testing.TB) string {
 
 // BenchmarkRun times the simulated 212a run with all IAR notches, as a process, with its run folder and reports.
 func BenchmarkRun(b *testing.B) {
-	program, line, out := buildProgram(b), saveAs(b, "line.yaml", "profile: 212a\niar: all\n"), filepath.Join(b.TempDir(), "out")
+	program, line, out := buildProgram(b), testkit.File(b, "line.yaml", "profile: 212a\niar: all\n"), filepath.Join(b.TempDir(), "out")
 	var times runTimes
 	for b.Loop() {
 		require.NoError(b, os.RemoveAll(out))
@@ -41,7 +42,7 @@ func BenchmarkRealTime(b *testing.B) {
 	program := buildProgram(b)
 	for dwell, text := range map[string]string{"adaptive": "profile: 212a\niar: all\nrfi: [fm]\nlesm: 17.7 MHz\n", "fixed": "profile: 106a\n"} {
 		b.Run(dwell, func(b *testing.B) {
-			flags := []string{"--line", saveAs(b, "line.yaml", text), "--bench", "sim", "--sim-real-time", "--dwell", dwell}
+			flags := []string{"--line", testkit.File(b, "line.yaml", text), "--bench", "sim", "--sim-real-time", "--dwell", dwell}
 			out := filepath.Join(b.TempDir(), "out")
 			var times runTimes
 			for b.Loop() {

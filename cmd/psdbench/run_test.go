@@ -18,6 +18,7 @@ import (
 
 	"psdbench/analysis"
 	"psdbench/internal/exit"
+	"psdbench/internal/testkit"
 	"psdbench/reports"
 )
 
@@ -47,7 +48,7 @@ func textOf(t *testing.T, path ...string) string {
 // benchAt writes a bench file for an analyzer at an address.
 func benchAt(t *testing.T, address, more string) string {
 	t.Helper()
-	return saveAs(t, "bench.yaml", fmt.Sprintf("analyzer: {address: %q, gate: external, coupling: dc, timeout: 300ms}\npath: {loss_db: 10}\n%s", address, more))
+	return testkit.File(t, "bench.yaml", fmt.Sprintf("analyzer: {address: %q, gate: external, coupling: dc, timeout: 300ms}\npath: {loss_db: 10}\n%s", address, more))
 }
 
 func TestTheMainJob(t *testing.T) {
@@ -131,11 +132,11 @@ func listen(t *testing.T, handle func(net.Conn)) (string, *atomic.Int32) {
 func TestBadInputExits2BeforeAnyInstrumentIsTouched(t *testing.T) {
 	address, connections := listen(t, func(net.Conn) {})
 	bench := benchAt(t, address, "")
-	table := saveAs(t, "short.csv", "frequency_hz,loss_db\n1000000,1\n50000000,2\n")
+	table := testkit.File(t, "short.csv", "frequency_hz,loss_db\n1000000,1\n50000000,2\n")
 	for want, args := range map[string][]string{
-		`line.yaml:2: .*"lesn".*"lesm"`: {"--line", saveAs(t, "line.yaml", "profile: 106a\nlesn: 5 MHz\n"), "--bench", bench},
+		`line.yaml:2: .*"lesn".*"lesm"`: {"--line", testkit.File(t, "line.yaml", "profile: 106a\nlesn: 5 MHz\n"), "--bench", bench},
 		`bench.yaml:3: .*far_end`:       {"--profile", "106a", "--bench", benchAt(t, address, "far_end: asleep\n")},
-		`short.csv.*spans 1 MHz to 50`:  {"--profile", "106a", "--bench", saveAs(t, "b.yaml", fmt.Sprintf("analyzer: {address: %q}\npath: {file: %q}", address, table))},
+		`short.csv.*spans 1 MHz to 50`:  {"--profile", "106a", "--bench", testkit.File(t, "b.yaml", fmt.Sprintf("analyzer: {address: %q}\npath: {file: %q}", address, table))},
 		`needs a line_simulator`:        {"--profile", "106a", "--bench", bench, "--loop", "B05a:100m"},
 		`leave no check`:                {"--profile", "106a", "--bench", bench, "--only", "notch-n"},
 		`not one`:                       {"--profile", "106a", "--bench", bench, "--sim-fault", "spur"},
@@ -289,7 +290,7 @@ func TestWithNoOutARunGetsADatedFolder(t *testing.T) {
 
 func TestPlanTouchesNoInstrument(t *testing.T) {
 	address, connections := listen(t, func(net.Conn) {})
-	got := psdbench(t, "plan", "--profile", "106a", "--bench", saveAs(t, "b.yaml", fmt.Sprintf("analyzer: {address: %q, gate: external}", address)))
+	got := psdbench(t, "plan", "--profile", "106a", "--bench", testkit.File(t, "b.yaml", fmt.Sprintf("analyzer: {address: %q, gate: external}", address)))
 	require.Equal(t, exit.Done, got.code, got.stderr)
 	for _, want := range []string{"1 MHz", "100 kHz", "372 µs from 200 µs", "duty correction", "AC-coupled", "Instrument time:"} {
 		assert.Contains(t, got.stdout, want)

@@ -17,6 +17,7 @@ import (
 	"psdbench/instruments/sim"
 	"psdbench/internal/benchfile"
 	"psdbench/internal/exit"
+	"psdbench/internal/testkit"
 )
 
 // servedBench runs psdbench sim for the rest of the test, and loads what it prints as a bench file.
@@ -36,8 +37,7 @@ func servedBench(t *testing.T, args ...string) *benchfile.Bench {
 	text := make([]byte, 4096)
 	n, err := printed.Read(text)
 	require.NoError(t, err)
-	path := filepath.Join(t.TempDir(), "bench.yaml")
-	require.NoError(t, os.WriteFile(path, text[:n], 0o600))
+	path := testkit.File(t, "bench.yaml", text[:n])
 	bench, err := benchfile.Load(path)
 	require.NoError(t, err)
 	return bench
