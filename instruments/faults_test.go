@@ -3,7 +3,6 @@ package instruments_test
 import (
 	"fmt"
 	"math"
-	"os"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -15,6 +14,7 @@ import (
 
 	"psdbench/instruments"
 	"psdbench/instruments/sim"
+	"psdbench/internal/testkit"
 	"psdbench/internal/wire"
 	"psdbench/scpi"
 	"psdbench/units"
@@ -282,10 +282,7 @@ func TestLowTOIFillsTheStopBand(t *testing.T) {
 // A trace that comes through a flaky link is the right one, or there is none.
 func TestAFlakyLinkNeverGivesAWrongTrace(t *testing.T) {
 	t.Parallel()
-	seeds := 7
-	if os.Getenv("PSDBENCH_LONG") == "1" {
-		seeds = 280
-	}
+	seeds := testkit.Size(7, 280)
 	models, transports := sim.Models(), []string{"socket", "vxi11", "hislip", "prologix"}
 	good, tried := 0, 0
 	for seed := range seeds {

@@ -4,12 +4,11 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 
 	"psdbench/internal/physics"
 	"psdbench/internal/wire"
-	"psdbench/internal/yamlfile"
+	"psdbench/internal/words"
 	"psdbench/units"
 )
 
@@ -62,14 +61,14 @@ func switchOn(set func(*faults)) func(*faults, string) error {
 
 func byDecibels(usual float64, set func(*faults, float64)) func(*faults, string) error {
 	return func(f *faults, parameter string) error {
-		dB, err := usual, error(nil)
+		dB, err := units.DB(usual), error(nil)
 		if parameter != "" {
-			dB, err = strconv.ParseFloat(strings.TrimSpace(strings.TrimSuffix(parameter, "db")), 64)
+			dB, err = units.ParseDB(parameter)
 		}
 		if err != nil || !(dB >= 0 && dB <= 100) {
 			return fmt.Errorf("after the colon, write 0 to 100 dB, such as %gdB", usual)
 		}
-		set(f, dB)
+		set(f, float64(dB))
 		return nil
 	}
 }
@@ -131,7 +130,7 @@ func (f *faults) parse(text string) error {
 	}
 	transmitter, analyzer, link := FaultNames()
 	return fmt.Errorf("unknown fault %q; the nearest is %q. The transmitter's are %s; the analyzer's are %s; the link's are %s",
-		text, yamlfile.Nearest(name, slices.Concat(transmitter, analyzer, link)),
+		text, words.Nearest(name, slices.Concat(transmitter, analyzer, link)),
 		strings.Join(transmitter, ", "), strings.Join(analyzer, ", "), strings.Join(link, ", "))
 }
 

@@ -3,7 +3,6 @@ package commandmap
 import (
 	"math"
 	"os"
-	"path/filepath"
 	"regexp"
 	"strings"
 	"testing"
@@ -14,6 +13,7 @@ import (
 
 	"psdbench/instruments"
 	"psdbench/instruments/sim"
+	"psdbench/internal/testkit"
 	"psdbench/internal/yamlfile"
 	"psdbench/masks"
 	"psdbench/units"
@@ -29,13 +29,6 @@ func documented(t testing.TB) (analyzerMap, lineMap string) {
 	return blocks[0][1], blocks[1][1]
 }
 
-func save(t *testing.T, text string) string {
-	t.Helper()
-	path := filepath.Join(t.TempDir(), "map.yaml")
-	require.NoError(t, os.WriteFile(path, []byte(text), 0o600))
-	return path
-}
-
 func start(t *testing.T, model string) *sim.Bench {
 	t.Helper()
 	spec, err := masks.Build(masks.Line{Profile: "106a"})
@@ -49,7 +42,7 @@ func start(t *testing.T, model string) *sim.Bench {
 // assertLikeTheDriver sweeps one bench with a map and another with the built-in driver.
 func assertLikeTheDriver(t *testing.T, model, text string, want instruments.Settings) {
 	t.Helper()
-	m, err := LoadAnalyzer(save(t, text))
+	m, err := LoadAnalyzer(testkit.File(t, "map.yaml", text))
 	require.NoError(t, err)
 	var means []float64
 	for _, m := range []*instruments.AnalyzerMap{m, nil} {
@@ -99,7 +92,7 @@ func TestAMapCanGate(t *testing.T) {
 	want.Gate = instruments.Gate{Delay: 200 * time.Microsecond, Length: 300 * time.Microsecond, Period: 750 * time.Microsecond}
 	assertLikeTheDriver(t, "rs-fsv", gatedMap, want)
 
-	m, err := LoadAnalyzer(save(t, gatedMap))
+	m, err := LoadAnalyzer(testkit.File(t, "map.yaml", gatedMap))
 	require.NoError(t, err)
 	assert.Equal(t, "map.yaml", m.Name)
 	assert.Equal(t, 5, m.OverloadBits)
@@ -110,7 +103,7 @@ func TestAMapCanGate(t *testing.T) {
 
 func TestTheManualsLineSimulatorMapSetsLoops(t *testing.T) {
 	_, text := documented(t)
-	m, err := LoadLineSimulator(save(t, text))
+	m, err := LoadLineSimulator(testkit.File(t, "map.yaml", text))
 	require.NoError(t, err)
 	simulator, err := instruments.OpenLineSimulator(t.Context(), instruments.LineSimulatorConfig{Address: start(t, "").LineSimulatorAddress(), Map: m})
 	require.NoError(t, err)
@@ -146,7 +139,7 @@ func TestMistakesNameTheirLine(t *testing.T) {
 		{analyzerMap, "", "map.yaml"},
 	} {
 		require.Contains(t, analyzerMap, c.old)
-		_, err := LoadAnalyzer(save(t, strings.Replace(analyzerMap, c.old, c.new, 1)))
+		_, err := LoadAnalyzer(testkit.File(t, "map.yaml", strings.Replace(analyzerMap, c.old, c.new, 1)))
 		assert.ErrorContains(t, err, c.want)
 	}
 	for _, c := range []struct{ old, new, want string }{
@@ -158,7 +151,7 @@ func TestMistakesNameTheirLine(t *testing.T) {
 		{lineMap, "", "map.yaml"},
 	} {
 		require.Contains(t, lineMap, c.old)
-		_, err := LoadLineSimulator(save(t, strings.Replace(lineMap, c.old, c.new, 1)))
+		_, err := LoadLineSimulator(testkit.File(t, "map.yaml", strings.Replace(lineMap, c.old, c.new, 1)))
 		assert.ErrorContains(t, err, c.want)
 	}
 }
