@@ -3,7 +3,6 @@ package scpi_test
 import (
 	"errors"
 	"fmt"
-	"os"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -13,6 +12,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"psdbench/internal/testkit"
 	"psdbench/internal/wire"
 	"psdbench/scpi"
 )
@@ -100,10 +100,7 @@ func TestAnUnansweredQueryIsAskedOnce(t *testing.T) {
 
 // Under every fault at random, a call gives the right answer or an error of a known kind.
 func TestSoak(t *testing.T) {
-	seeds := make([]string, 3)
-	if os.Getenv("PSDBENCH_LONG") == "1" {
-		seeds = make([]string, 40)
-	}
+	seeds := make([]string, testkit.Size(3, 40))
 	for i := range seeds {
 		seeds[i] = fmt.Sprint("seed ", i)
 	}

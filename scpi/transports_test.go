@@ -3,8 +3,6 @@ package scpi_test
 import (
 	"context"
 	"net"
-	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -13,6 +11,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"psdbench/internal/testkit"
 	"psdbench/internal/wire"
 	"psdbench/scpi"
 )
@@ -106,8 +105,7 @@ func TestConnectErrorsCarryAdvice(t *testing.T) {
 	vxi11 := serve(t, wire.Config{Transport: wire.VXI11}, newDevice()).Address()
 	hislip := serve(t, wire.Config{Transport: wire.HiSLIP}, newDevice()).Address()
 	taken, _ := connect(t, wire.Serial, patient)
-	file := filepath.Join(t.TempDir(), "file")
-	require.NoError(t, os.WriteFile(file, nil, 0o600))
+	file := testkit.File(t, "file", nil)
 	require.NoError(t, gone.Close())
 
 	for address, advice := range map[string]string{

@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 	"sync"
+
+	"psdbench/internal/words"
 )
 
 // Fault is a way to misbehave on the wire. A bare name strikes whenever it can, "name@0.1"
@@ -99,7 +101,7 @@ const once = -1
 func (f Fault) parse() (faultKind, float64, error) {
 	i := slices.IndexFunc(faultKinds, func(kind faultKind) bool { return kind.name == f.Name() })
 	if i < 0 {
-		return faultKind{}, 0, fmt.Errorf("unknown wire fault %q: choose from %s", f, list(Faults()))
+		return faultKind{}, 0, fmt.Errorf("unknown wire fault %q: choose from %s", f, words.List(Faults()))
 	}
 	_, when, found := strings.Cut(string(f), "@")
 	switch chance, err := strconv.ParseFloat(when, 64); {
@@ -136,7 +138,7 @@ func newInjector(faults []Fault, transport Transport, seed uint64) (*injector, e
 		case err != nil:
 			return nil, err
 		case !kind.fits(transport):
-			return nil, fmt.Errorf("wire fault %s needs the transport %s, not %s", kind.name, strings.ReplaceAll(list(kind.only), ",", " or"), transport)
+			return nil, fmt.Errorf("wire fault %s needs the transport %s, not %s", kind.name, strings.ReplaceAll(words.List(kind.only), ",", " or"), transport)
 		case kind.name != Flaky:
 			in.chances[kind.name] = chance
 			continue

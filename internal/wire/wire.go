@@ -14,6 +14,8 @@ import (
 	"strings"
 	"sync"
 	"time"
+
+	"psdbench/internal/words"
 )
 
 // Device is an instrument. The server never makes two calls at once.
@@ -75,14 +77,10 @@ type Config struct {
 func (c Config) Validate() error {
 	transport := cmp.Or(c.Transport, Socket)
 	if !slices.Contains(Transports(), transport) {
-		return fmt.Errorf("unknown transport %q: choose from %s", transport, list(Transports()))
+		return fmt.Errorf("unknown transport %q: choose from %s", transport, words.List(Transports()))
 	}
 	_, err := newInjector(c.Faults, transport, c.Seed)
 	return err
-}
-
-func list[T ~string](names []T) string {
-	return strings.ReplaceAll(strings.Trim(fmt.Sprint(names), "[]"), " ", ", ")
 }
 
 // Server serves one device to any number of clients.
