@@ -2,8 +2,6 @@ package pathloss
 
 import (
 	"math"
-	"os"
-	"path/filepath"
 	"strings"
 	"testing"
 
@@ -11,19 +9,13 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"psdbench/analysis"
+	"psdbench/internal/testkit"
 	"psdbench/units"
 )
 
-func write(t *testing.T, name, text string) string {
-	t.Helper()
-	path := filepath.Join(t.TempDir(), name)
-	require.NoError(t, os.WriteFile(path, []byte(text), 0o600))
-	return path
-}
-
 func TestPartsAdd(t *testing.T) {
-	balun := write(t, "balun.s2p", "# MHz S DB R 50\n1 -20 0 -0.5 0 -9 0 -20 0\n101 -20 0 -1.5 0 -9 0 -20 0\n")
-	amplifier := write(t, "amplifier.csv", "frequency_mhz,gain_db\n1,20\n51,18\n")
+	balun := testkit.File(t, "balun.s2p", "# MHz S DB R 50\n1 -20 0 -0.5 0 -9 0 -20 0\n101 -20 0 -1.5 0 -9 0 -20 0\n")
+	amplifier := testkit.File(t, "amplifier.csv", "frequency_mhz,gain_db\n1,20\n51,18\n")
 	path, err := Load([]Part{{Loss: new(units.DB(10))}, {File: balun}, {File: amplifier, Extend: true}, {Match: "series-resistor"}}, 100)
 	require.NoError(t, err)
 	assert.InDelta(t, 10+0.75-19+3.0103, float64(path.Loss(26*units.MHz)), 1e-4)
