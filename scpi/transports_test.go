@@ -105,7 +105,7 @@ func TestConnectErrorsCarryAdvice(t *testing.T) {
 	vxi11 := serve(t, wire.Config{Transport: wire.VXI11}, newDevice()).Address()
 	hislip := serve(t, wire.Config{Transport: wire.HiSLIP}, newDevice()).Address()
 	taken, _ := connect(t, wire.Serial, patient)
-	file := testkit.File(t, "file", nil)
+	file := testkit.File(t, "file", "")
 	require.NoError(t, gone.Close())
 
 	for address, advice := range map[string]string{
