@@ -14,8 +14,6 @@ import (
 	"psdbench/masks"
 )
 
-func init() { register(newCheckCommand) }
-
 type checkFlags struct {
 	line   lineFlags
 	trace  traceFlags
