@@ -81,7 +81,7 @@ func (f *File) traceList() string {
 }
 
 func (t *Trace) capture(o Options, warn func(string, ...any)) (analysis.Capture, error) {
-	c := analysis.Capture{Freq: t.Freq, RBW: cmp.Or(o.RBW, t.RBW), Detector: cmp.Or(o.Detector, t.Bias())}
+	c := analysis.Capture{Freq: t.Freq, RBW: cmp.Or(o.RBW, t.RBW), Detector: cmp.Or(o.Detector, t.bias())}
 	unit, err := t.unit(o, c.RBW, warn)
 	if err != nil {
 		return c, err

@@ -122,7 +122,7 @@ func TestBias(t *testing.T) {
 		"":                  {{}, {"code 2"}},
 	} {
 		for _, s := range traces {
-			assert.Equal(t, want, (&Trace{Detector: s[0], Mode: s[1], Averaging: s[2]}).Bias(), s)
+			assert.Equal(t, want, (&Trace{Detector: s[0], Mode: s[1], Averaging: s[2]}).bias(), s)
 		}
 	}
 }

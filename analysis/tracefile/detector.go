@@ -19,10 +19,10 @@ func mentions(text string, words ...string) bool {
 	return false
 }
 
-// Bias sorts the trace's settings by the error that they make on a noise-like signal.
+// bias sorts the trace's settings by the error that they make on a noise-like signal.
 // Those that read low come first, since they could pass a bad transmitter. Every maker
 // presets averaging to dB or volts, so an average counts as one of power only if the file says so.
-func (t *Trace) Bias() analysis.Detector {
+func (t *Trace) bias() analysis.Detector {
 	ofPower := mentions(t.Averaging, "rms", "pow", "pwr") && !mentions(t.Averaging, "log") ||
 		mentions(t.Mode, "rms", "pow", "pwr") && !mentions(t.Mode, "log")
 	averaged := mentions(t.Mode, "av") && !mentions(t.Mode, "save")

@@ -78,7 +78,7 @@ func TestEachFormat(t *testing.T) {
 			assert.Equal(t, sampleLevel, got.Level)
 			assert.Equal(t, want.unit, got.Unit)
 			assert.Equal(t, want.rbw, got.RBW)
-			assert.Equal(t, want.bias, got.Bias())
+			assert.Equal(t, want.bias, got.bias())
 		})
 	}
 }
@@ -118,7 +118,7 @@ func TestEachFormatAsPeopleSaveIt(t *testing.T) {
 				assert.Equal(t, sampleLevel, got.Level)
 				assert.Equal(t, strings.ToLower(want.unit), strings.ToLower(got.Unit))
 				assert.Equal(t, want.rbw, got.RBW)
-				assert.Equal(t, want.bias, got.Bias())
+				assert.Equal(t, want.bias, got.bias())
 			})
 		}
 	}

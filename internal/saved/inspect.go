@@ -7,10 +7,9 @@ import (
 	"io"
 	"math"
 	"strings"
-	"text/tabwriter"
-	"unicode"
 
 	"psdbench/analysis/tracefile"
+	"psdbench/internal/display"
 	"psdbench/internal/textfile"
 	"psdbench/units"
 )
@@ -90,10 +89,10 @@ func (in *Inspection) WriteJSON(w io.Writer) error {
 
 // WriteText prints a table for people.
 func (in *Inspection) WriteText(w io.Writer) error {
-	out := tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)
+	out := display.Columns(w)
 	line := func(name, format string, args ...any) {
 		if value := strings.TrimSpace(fmt.Sprintf(format, args...)); value != "" {
-			fmt.Fprintf(out, "%s\t%s\n", name, strings.Map(printable, value))
+			fmt.Fprintf(out, "%s\t%s\n", name, display.Text(value))
 		}
 	}
 	line("File", "%s", in.file.Name)
@@ -110,14 +109,6 @@ func (in *Inspection) WriteText(w io.Writer) error {
 		in.describeTrace(line)
 	}
 	return out.Flush()
-}
-
-// printable keeps a file's text from moving the cursor or breaking the table.
-func printable(r rune) rune {
-	if unicode.IsControl(r) {
-		return ' '
-	}
-	return r
 }
 
 func (in *Inspection) describeTrace(line func(name, format string, args ...any)) {

@@ -7,13 +7,13 @@ import (
 	"fmt"
 	"math"
 	"regexp"
-	"slices"
 	"strconv"
 	"strings"
 
 	"psdbench/analysis"
 	"psdbench/analysis/tracefile"
 	"psdbench/internal/textfile"
+	"psdbench/internal/words"
 	"psdbench/masks"
 	"psdbench/units"
 )
@@ -86,17 +86,8 @@ type Reading struct {
 
 func (r *Reading) add(more Reading) {
 	r.Captures = append(r.Captures, more.Captures...)
-	r.Warnings = appendNew(r.Warnings, more.Warnings...)
-	r.Analyzers = appendNew(r.Analyzers, more.Analyzers...)
-}
-
-func appendNew[T comparable](list []T, items ...T) []T {
-	for _, item := range items {
-		if !slices.Contains(list, item) {
-			list = append(list, item)
-		}
-	}
-	return list
+	r.Warnings = words.AppendNew(r.Warnings, more.Warnings...)
+	r.Analyzers = words.AppendNew(r.Analyzers, more.Analyzers...)
 }
 
 // Trace turns the bytes of a saved trace into a capture of the given line.

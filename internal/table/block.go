@@ -12,7 +12,7 @@ import (
 	"psdbench/units"
 )
 
-var errLongLine = fmt.Errorf("the line is longer than the limit of %d KiB: a table has one row for each frequency", MaxLine>>10)
+var errLongLine = fmt.Errorf("the line is longer than the limit of %d KiB: a table has one row for each frequency", maxLine>>10)
 
 // minPiece is the least text that is worth a goroutine of its own.
 const minPiece = 256 << 10
@@ -46,8 +46,8 @@ func (s *Scanner) Block(c Columns) (Block, error) {
 		p.first, room = room, room+min(p.lines, len(p.text)/r.needed)+1
 		lines += p.lines
 	}
-	if lines > MaxRows+MaxHead {
-		return Block{}, s.Errorf(0, "%w: the limit is %d rows", textfile.ErrTooLarge, MaxRows)
+	if lines > maxRows+maxHead {
+		return Block{}, s.Errorf(0, "%w: the limit is %d rows", textfile.ErrTooLarge, maxRows)
 	}
 	r.block = Block{Freq: bigslice.Make[units.Hz](room), Values: make([][]float64, len(c.Values))}
 	for i := range r.block.Values {

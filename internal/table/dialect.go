@@ -88,7 +88,7 @@ func sample(text []byte) [][]byte {
 		for i := 0; i < run && at < len(text); i++ {
 			line, _, _ := bytes.Cut(text[at:], []byte{'\n'})
 			at += len(line) + 1
-			if len(line) <= MaxLine {
+			if len(line) <= maxLine {
 				lines = append(lines, line)
 			}
 		}

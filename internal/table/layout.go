@@ -38,14 +38,14 @@ func (s *Scanner) Layout() (Layout, error) {
 		l, first = s.findUnnamed(head)
 	}
 	if first < 0 {
-		for range MaxHead {
+		for range maxHead {
 			s.Next()
 		}
 		if len(head) == 0 {
 			return l, cmp.Or(s.err, s.Errorf(0, "the file is empty"))
 		}
 		return l, cmp.Or(s.err, s.Errorf(0, "no rows with a frequency and a value were found in the first %d lines: "+
-			"a table needs two columns of plain numbers, with their units in the headings", MaxHead))
+			"a table needs two columns of plain numbers, with their units in the headings", maxHead))
 	}
 	l.Preamble, l.First = head[:first], head[first]
 	l.NamesLine = cmp.Or(l.NamesLine, l.First.Line)

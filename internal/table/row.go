@@ -135,7 +135,7 @@ var errEndOfRun = errors.New("not a row of numbers")
 
 // slowRow reads any line. ended says whether the line has its line end.
 func (r *rowReader) slowRow(line []byte, ended bool, at int) (stored bool, err error) {
-	if len(line) > MaxLine {
+	if len(line) > maxLine {
 		return false, errLongLine
 	}
 	row := r.row(line)

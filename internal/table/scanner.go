@@ -11,14 +11,14 @@ import (
 
 // The limits on a file.
 const (
-	// MaxLine is the length of the longest line, in bytes.
-	MaxLine = 8 << 10
-	// MaxRows is the most lines that a run of numbers can have.
-	MaxRows = 10_000_000
-	// MaxTextRows is the most lines that are read one by one, outside runs of numbers.
-	MaxTextRows = 250_000
-	// MaxHead is how many lines can come before a table's numbers.
-	MaxHead = 500
+	// maxLine is the length of the longest line, in bytes.
+	maxLine = 8 << 10
+	// maxRows is the most lines that a run of numbers can have.
+	maxRows = 10_000_000
+	// maxTextRows is the most lines that are read one by one, outside runs of numbers.
+	maxTextRows = 250_000
+	// maxHead is how many lines can come before a table's numbers.
+	maxHead = 500
 )
 
 // Row is one line that is not blank.
@@ -87,10 +87,10 @@ func (s *Scanner) Next() (Row, bool) {
 		s.line++
 		s.rows++
 		switch {
-		case len(line) > MaxLine:
+		case len(line) > maxLine:
 			s.err = s.Errorf(s.line, "%w", errLongLine)
-		case s.rows > MaxTextRows:
-			s.err = s.Errorf(s.line, "%w: the limit is %d lines that are not rows of numbers", textfile.ErrTooLarge, MaxTextRows)
+		case s.rows > maxTextRows:
+			s.err = s.Errorf(s.line, "%w: the limit is %d lines that are not rows of numbers", textfile.ErrTooLarge, maxTextRows)
 		default:
 			if row := s.dialect.row(line); len(row.Cells) > 0 {
 				row.Line = s.line
@@ -107,11 +107,11 @@ func (s *Scanner) Peek() (Row, bool) {
 	return ahead.Next()
 }
 
-// Head returns the next MaxHead rows, or as many as there are, without moving on.
+// Head returns the next maxHead rows, or as many as there are, without moving on.
 func (s *Scanner) Head() []Row {
 	ahead := *s
 	var rows []Row
-	for row, ok := ahead.Next(); ok && len(rows) < MaxHead; row, ok = ahead.Next() {
+	for row, ok := ahead.Next(); ok && len(rows) < maxHead; row, ok = ahead.Next() {
 		rows = append(rows, row)
 	}
 	return rows

@@ -106,7 +106,7 @@ func TestPiecesJoinUp(t *testing.T) {
 }
 
 func TestTooManyRows(t *testing.T) {
-	_, err := New("f", []byte(strings.Repeat("\n", MaxRows+MaxHead+1))).Block(Columns{Values: []int{1}})
+	_, err := New("f", []byte(strings.Repeat("\n", maxRows+maxHead+1))).Block(Columns{Values: []int{1}})
 	assert.ErrorIs(t, err, textfile.ErrTooLarge)
 }
 
