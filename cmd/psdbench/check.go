@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"psdbench/internal/benchfile"
+	"psdbench/internal/bigslice"
 	"psdbench/internal/pathloss"
 	"psdbench/internal/saved"
 	"psdbench/masks"
@@ -41,6 +42,7 @@ func newCheckCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
+			defer bigslice.DelayCollection(80 << 20)()
 			return withOut(f.out, func(dir string) error {
 				check.Out = dir
 				result, err := check.Do(cmd.Context())
