@@ -9,6 +9,7 @@ import (
 	"psdbench/analysis"
 	"psdbench/internal/linefile"
 	"psdbench/internal/runfolder"
+	"psdbench/internal/version"
 	"psdbench/masks"
 	"psdbench/reports"
 )
@@ -86,7 +87,7 @@ func (a Again) Do() (*analysis.Result, error) {
 func (a Again) copy(stored *runfolder.Stored, spec *masks.Spec, m runfolder.Manifest, inputs []Input) (*analysis.Result, error) {
 	m.Terms = nil
 	m.Provenance.Settings = append(slices.Clip(m.Provenance.Settings), analysis.Setting{
-		Name: "Judged again", Value: fmt.Sprintf("from run %s, by psdbench %s", m.Provenance.ID, stamp(m.Provenance).Software),
+		Name: "Judged again", Value: fmt.Sprintf("from run %s, by psdbench %s", m.Provenance.ID, version.String()),
 	})
 	if a.Changes() {
 		m.Provenance.ID = stamp(m.Provenance).ID

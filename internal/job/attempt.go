@@ -16,9 +16,10 @@ import (
 // attempt is one go at a run, and the journal of its sweeps.
 type attempt struct {
 	Run
-	folder   *runfolder.Folder
-	manifest runfolder.Manifest
-	inputs   []Input
+	measurement sequences.Measurement
+	folder      *runfolder.Folder
+	manifest    runfolder.Manifest
+	inputs      []Input
 	// stored holds the captures of earlier attempts, and then this one's.
 	stored  []analysis.Capture
 	resumed bool
@@ -44,12 +45,8 @@ func (a *attempt) begin() (err error) {
 	if a.inputs, err = a.readInputs(); err != nil {
 		return err
 	}
-	m, err := a.Measurement()
-	if err != nil {
-		return err
-	}
 	a.manifest = runfolder.Manifest{
-		State: runfolder.Running, Options: m.Options, Terms: a.terms(a.inputs), Provenance: a.provenance(m),
+		State: runfolder.Running, Options: a.measurement.Options, Terms: a.terms(a.inputs), Provenance: a.provenance(a.measurement),
 		Warnings: slices.Concat(a.Line.Warnings, a.Bench.Warnings),
 	}
 	if !runfolder.Occupied(a.Out) {
@@ -134,11 +131,7 @@ func (a *attempt) measure(ctx context.Context) (err error) {
 }
 
 func (a *attempt) sweep(ctx context.Context, station *Station) error {
-	m, err := a.Measurement()
-	if err != nil {
-		return err
-	}
-	caps := station.Analyzer.Capabilities()
+	m, caps := a.measurement, station.Analyzer.Capabilities()
 	if err := a.identify(station); err != nil {
 		return err
 	}

@@ -104,6 +104,11 @@ func (r Run) Validate() error {
 	if _, err := r.Measurement(); err != nil {
 		return err
 	}
+	return r.validateBench()
+}
+
+// validateBench checks that the bench can set the loop, and that a simulated one can be started.
+func (r Run) validateBench() error {
 	if !r.Bench.Simulated {
 		if r.Loop == nil {
 			return nil
@@ -121,7 +126,11 @@ func (r Run) Validate() error {
 // Do measures the line and writes its run folder. If the measurement stops early, it returns
 // the result so far together with the error.
 func (r Run) Do(ctx context.Context) (*analysis.Result, error) {
-	if err := r.Validate(); err != nil {
+	m, err := r.Measurement()
+	if err != nil {
+		return nil, err
+	}
+	if err := r.validateBench(); err != nil {
 		return nil, err
 	}
 	folder, err := runfolder.Lock(r.Out, true)
@@ -129,7 +138,7 @@ func (r Run) Do(ctx context.Context) (*analysis.Result, error) {
 		return nil, err
 	}
 	defer func() { _ = folder.Close() }() // The lock file holds no data.
-	a := &attempt{Run: r, folder: folder}
+	a := &attempt{Run: r, measurement: m, folder: folder}
 	if err := a.begin(); err != nil {
 		return nil, err
 	}
