@@ -118,10 +118,16 @@ func (p *planner) firstStage() string {
 	return "prescan"
 }
 
+// serves reports whether a width is no more than a bandwidth, within the 5 % that the judge allows.
+func serves(width, bandwidth units.Hz) bool { return width <= 1.05*bandwidth }
+
+// direct reports whether a sweep at rbw reads the check's own bandwidth, so that its points are not summed.
+func direct(rbw units.Hz, c *masks.Check) bool { return c.Kind != masks.Power && serves(c.MBW, rbw) }
+
 // widestRBW returns the analyzer's widest RBW that serves the bandwidth most, or zero.
 func (p *planner) widestRBW(most units.Hz) units.Hz {
 	for _, rbw := range slices.Backward(p.caps.RBWs) {
-		if rbw <= 1.05*most {
+		if serves(rbw, most) {
 			return rbw
 		}
 	}

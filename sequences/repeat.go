@@ -44,7 +44,7 @@ func (p *planner) requestsFor(c *masks.Check, t task) []request {
 // again returns a request that repeats a reading, and all that its cell stood for, with factor times the samples.
 func (p *planner) again(c *masks.Check, d analysis.Doubt, how setup, factor float64) request {
 	req := request{setup: how}
-	if c.Kind != masks.Power && 1.05*how.rbw >= c.MBW {
+	if direct(how.rbw, c) {
 		req.step = how.rbw / analysis.FinestGrid
 		req.span = widen(units.Span{From: d.At, To: d.At}, d.Step/2+req.step/2)
 		req.samples = roundSamples(max(d.CellSamples*factor, 64))

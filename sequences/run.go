@@ -141,7 +141,7 @@ func (r *run) learn(want instruments.Settings, got *analysis.Capture) (changed b
 	if points := len(got.Freq); points < want.Points && points >= 2 {
 		r.caps.MinPoints, r.caps.MaxPoints, changed = points, points, true
 	}
-	if got.RBW > 1.05*want.RBW {
+	if !serves(got.RBW, want.RBW) {
 		wider := slices.DeleteFunc(r.caps.RBWs, func(rbw units.Hz) bool { return rbw <= got.RBW })
 		r.caps.RBWs, changed = slices.Insert(wider, 0, got.RBW), true
 	}

@@ -83,15 +83,17 @@ func (r *run) quieten(ctx context.Context, c *masks.Check, tasks []task, limit t
 	if err != nil {
 		return err
 	}
-	lowest, err := r.spot(ctx, req)
-	best := worst.input
-	lowest /= probeGain.Ratio()
+	present, err := r.spot(ctx, req)
+	if err != nil {
+		return err
+	}
+	best, lowest := worst.input, present/probeGain.Ratio()
 	for _, req.input = range others {
+		density, err := r.spot(ctx, req)
 		if err != nil {
 			return err
 		}
-		var density float64
-		if density, err = r.spot(ctx, req); density < lowest {
+		if density < lowest {
 			lowest, best = density, req.input
 		}
 	}
@@ -100,5 +102,5 @@ func (r *run) quieten(ctx context.Context, c *masks.Check, tasks []task, limit t
 			t.Need, t.input, t.Factor = analysis.OtherAttenuation, best, 1
 		}
 	}
-	return err
+	return nil
 }

@@ -79,12 +79,12 @@ func (r *run) confirm(ctx context.Context, reviews []analysis.Review, limit time
 			role: analysis.Confirm, subframe: c.Subframe, rbw: rbw, step: rbw / 2, summed: true,
 			input: inputOf(d.Capture), check: c.Name, at: d.At,
 		}, span: widen(c.Window(d.At), rbw/2)}
-		if 1.05*rbw >= c.MBW {
+		if direct(rbw, c) {
 			req.step = rbw / 20
 			req.span = widen(units.Span{From: d.At, To: d.At}, req.step)
 		}
 		req.samples = max(d.Samples, confirmSamples) * float64(req.step/req.span.Width())
-		if 1.05*rbw < c.MBW {
+		if !direct(rbw, c) {
 			req.samples = max(req.samples, d.CellSamples*float64(req.step/d.Step))
 		}
 		all = append(all, req)
